@@ -5,11 +5,14 @@ import { analyzeClass, type ClassShape } from './class-syntax.js';
 import type { Edit } from './layout.js';
 import { Injected, privateKeyName } from './names.js';
 import { bindsThis, childrenOf, freeReferences, type Parsed, parseFunction } from './syntax.js';
+import { TextCalls } from './text-calls.js';
 
 export interface FreeVariable {
   readonly name: string;
   /** The edits that route its assignments through the shared setters. Empty if it is only read. */
   readonly assignments: Edit[];
+  /** The edits that speed up calls of it, if it is the global of that name. */
+  readonly globalCalls: Edit[];
   /** The properties that are used, if it occurs in no other way than `name.property`. */
   members: string[] | undefined;
   assignsMember: boolean;
@@ -93,10 +96,12 @@ function analyze(source: string): Analysis {
   };
 
   const parents = new Map<AnyNode, AnyNode>();
+  const textCalls = new TextCalls(parsed);
   const visit = (node: AnyNode, parent: AnyNode, context: Context): void => {
     const { start, end } = node;
     if (cut.some((edit) => edit.start <= start && end <= edit.end)) return;
     parents.set(node, parent);
+    edits.push(...textCalls.ofMethod(node));
     if (node.type === 'ThisExpression' && !context.ownThis) {
       found.usesOuterThis = true;
       edits.push({ start, end, text: Injected.this });
@@ -139,8 +144,16 @@ function analyze(source: string): Analysis {
       edits.push({ start, end: parent.end, text: Injected.argv });
       continue;
     }
-    const variable = free.get(name) ?? { name, assignments: [], members: [], assignsMember: false, early: false };
+    const variable = free.get(name) ?? {
+      name,
+      assignments: [],
+      globalCalls: [],
+      members: [],
+      assignsMember: false,
+      early: false,
+    };
     free.set(name, variable);
+    variable.globalCalls.push(...textCalls.ofGlobal(identifier, parents));
     variable.early ||= shape?.computedFieldKeys.some((key) => key.start <= start && end <= key.end) ?? false;
     // A default in a pattern counts as a second assignment of the same identifier.
     if (assigns && !variable.assignments.some((edit) => edit.start === start)) {

@@ -6,6 +6,7 @@ import type { Location } from './inspector.js';
 import { layOut } from './layout.js';
 import { Injected, privateKey, privateKeyName } from './names.js';
 import { scriptOf } from './scripts.js';
+import { textBuiltins } from './text-builtins.js';
 
 /** The code of a shipped function, apart from the values that it captures. */
 export interface Template {
@@ -23,6 +24,7 @@ export interface Runtime {
   reviving: boolean;
   assigned(slot: number, value: unknown): void;
   privateKey(name: string): symbol;
+  readonly builtins: typeof textBuiltins;
 }
 
 /** One function's variables, which are plain context slots to V8. */
@@ -36,7 +38,12 @@ type Factory = (runtime: Runtime) => Omit<Environment, 'runtime'>;
 
 function generate(analysis: Analysis, slots: string[], location: Location, strict: boolean): Template {
   const assigned = analysis.free.filter(({ name, assignments }) => assignments.length > 0 && slots.includes(name));
-  const edits = [...analysis.edits, ...assigned.flatMap((variable) => variable.assignments)];
+  const globals = analysis.free.filter(({ name, assignments }) => assignments.length === 0 && !slots.includes(name));
+  const edits = [
+    ...analysis.edits,
+    ...assigned.flatMap((variable) => variable.assignments),
+    ...globals.flatMap((variable) => variable.globalCalls),
+  ];
   const { code, file, line } = layOut(analysis.parsed, edits, analysis.anchor, scriptOf(location.scriptId), location);
   const value = Injected.args;
   const accessors = assigned.map(({ name }) => {
@@ -45,9 +52,13 @@ function generate(analysis: Analysis, slots: string[], location: Location, stric
   });
   const privateNames = new Set([...analysis.outerPrivateNames, ...(analysis.shape?.privateNames ?? [])]);
   const setters = slots.map((name, slot) => `case ${slot}: ${name} = ${value}[1]; break;`);
+  const builtins = Object.keys(textBuiltins).filter(
+    (name) => code.includes(name) && !analysis.parsed.text.includes(name),
+  );
   const [open, close] = analysis.isMethod ? ['{', '}.method'] : ['', ''];
   const header = [
     strict ? "'use strict';" : '',
+    ...builtins.map((name) => `const ${name} = ${Injected.runtime}.builtins.${name};`),
     slots.length > 0 ? `var ${slots.join(', ')};` : '',
     accessors.length > 0 ? `const ${Injected.shared} = { ${accessors.join(', ')} };` : '',
     ...[...privateNames].map((name) => `const ${privateKeyName(name)} = ${Injected.runtime}.privateKey('${name}');`),
@@ -79,6 +90,6 @@ export function newEnvironment({ id, body, file, line }: Template): Environment 
     id,
     () => compileFunction(body, [Injected.runtime], { filename: file, lineOffset: line - 2 }) as Factory,
   );
-  const runtime: Runtime = { reviving: false, assigned: () => {}, privateKey };
+  const runtime: Runtime = { reviving: false, assigned: () => {}, privateKey, builtins: textBuiltins };
   return { runtime, ...factory(runtime) };
 }
