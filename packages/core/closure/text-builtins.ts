@@ -15,7 +15,9 @@ const POWERS_OF_TEN = Float64Array.from({ length: MAX_DIGITS + 1 }, (_, power) =
 /** The value of a short plain decimal such as `-12.5`, and NaN for all other text. */
 function plainDecimal(text: string, start: number, end: number): number {
   if (start === end || end - start > MAX_DIGITS + 2) return Number.NaN;
-  const first = text.charCodeAt(start) === MINUS ? start + 1 : start;
+  // Arithmetic, since a branch on the signs of real data is mispredicted half of the time.
+  const negative = ((text.charCodeAt(start) ^ MINUS) - 1) >>> 31;
+  const first = start + negative;
   let value = 0;
   let point = -1;
   for (let at = first; at < end; at++) {
@@ -27,7 +29,7 @@ function plainDecimal(text: string, start: number, end: number): number {
   const digits = end - first - (point < 0 ? 0 : 1);
   if (digits === 0 || digits > MAX_DIGITS) return Number.NaN;
   if (point >= 0) value /= POWERS_OF_TEN[end - 1 - point];
-  return first > start ? -value : value;
+  return value * (1 - 2 * negative);
 }
 
 function toNumber(value: unknown): number {

@@ -59,7 +59,9 @@ export class LoopCode {
   /** The result of a user's function, which must not be a promise. */
   call(operator: string, expression: string): string {
     const result = this.constant(expression);
-    this.line(`if (typeof ${result} === 'object' && ${result} instanceof Promise) promised('${operator}', ${result});`);
+    // `instanceof` walks the prototypes, which arrays are spared.
+    const isPromise = `typeof ${result} === 'object' && !Array.isArray(${result}) && ${result} instanceof Promise`;
+    this.line(`if (${isPromise}) promised('${operator}', ${result});`);
     return result;
   }
 
