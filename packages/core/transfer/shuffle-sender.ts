@@ -12,7 +12,13 @@ type Call = Parameters<BlockTransferHandlers['FetchShuffle']>[0];
 // only one file is ever open however many fetches wait. This limit keeps a slow disk from starving the rest.
 const MAX_READING_MS = 20;
 
-let readBuffer: Buffer | undefined;
+const MAX_SPARE_BUFFERS = 4;
+/** Touching fresh pages costs more than filling them. */
+const spareBuffers: Buffer[] = [];
+
+function giveBack(buffer: Buffer): void {
+  if (spareBuffers.length < MAX_SPARE_BUFFERS) spareBuffers.push(buffer);
+}
 
 /** Answers one fetch, never sending more than the caller has given credit for. */
 export function sendShuffleBlocks(call: Call, localDirs: readonly string[]): void {
@@ -34,9 +40,17 @@ export function sendShuffleBlocks(call: Call, localDirs: readonly string[]): voi
     while (!reader.done) {
       while (creditBytes === 0 && !callerGone) await new Promise<void>((resolve) => (wake = resolve));
       if (creditBytes === 0) throw new SparkError('BAD_REQUEST', 'The fetch ended without credit', 'Send credit.');
-      const message = reader.next(Math.min(creditBytes, CHUNK_BYTES));
+      const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(CHUNK_BYTES);
+      const message = reader.next(buffer.subarray(0, creditBytes));
       creditBytes -= message.data.length;
+      // A small message is copied, so that it does not keep a whole buffer while it waits for a slow caller.
+      const borrows = message.data.length >= CHUNK_BYTES / 4;
+      if (!borrows) {
+        message.data = Buffer.from(message.data);
+        giveBack(buffer);
+      }
       if (!(await send(call, message))) return;
+      if (borrows) giveBack(buffer);
     }
     call.end();
   };
@@ -58,22 +72,21 @@ class BlockReader {
     return this.#position === this.request.mapTaskIds.length;
   }
 
-  next(maxBytes: number): { data: Buffer; lengths: number[]; continues: boolean } {
-    readBuffer ??= Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  next(into: Buffer): { data: Buffer; lengths: number[]; continues: boolean } {
     const deadline = performance.now() + MAX_READING_MS;
     const lengths: number[] = [];
     let filled = 0;
     do {
       try {
-        lengths.push(this.#read(readBuffer.subarray(filled, maxBytes)));
+        lengths.push(this.#read(into.subarray(filled)));
       } catch (error) {
         // The blocks before it go out first. The next call meets the same error.
         if (lengths.length > 0) break;
         throw this.#explain(error);
       }
       filled += lengths[lengths.length - 1];
-    } while (!this.done && filled < maxBytes && performance.now() < deadline);
-    return { data: Buffer.from(readBuffer.subarray(0, filled)), lengths, continues: this.#offset > 0 };
+    } while (!this.done && filled < into.length && performance.now() < deadline);
+    return { data: into.subarray(0, filled), lengths, continues: this.#offset > 0 };
   }
 
   #read(into: Buffer): number {

@@ -2,7 +2,7 @@ import { toErrorData } from '../../core/errors.js';
 import { MiB } from '../../core/units.js';
 import type { ShuffleChunk } from '../task/host.js';
 import type { FetchedRun } from '../thread/protocol.js';
-import { joinInto } from './bytes.js';
+import { handOver, joinInto } from './bytes.js';
 
 /** Small blocks cross to the task thread together. */
 const RUN_BYTES = MiB;
@@ -67,5 +67,6 @@ async function gather(source: AsyncIterator<ShuffleChunk>): Promise<FetchedRun> 
     done = true;
     failure = { index: (error as { index?: number }).index, error: toErrorData(error) };
   }
-  return { bytes: joinInto(new Uint8Array(length), pieces), chunks, done, failure };
+  const bytes = joinInto(new Uint8Array(length), pieces);
+  return handOver({ bytes, chunks, done, failure }, bytes);
 }

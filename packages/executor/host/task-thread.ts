@@ -7,6 +7,7 @@ import { emptyMetrics, type TaskEnd, type TaskOutcome, type TaskSpec } from '../
 import type { BlockId } from '../task/host.js';
 import { ThreadControl } from '../thread/control.js';
 import type { HostCalls, QueuedTask, ThreadCalls, ThreadSetup } from '../thread/protocol.js';
+import { transferListOf } from './bytes.js';
 import { within } from './deadline.js';
 import { type Envelope, Link } from './link.js';
 
@@ -197,7 +198,7 @@ export class TaskThread {
       exported: (request, bytes) => this.exports.get(request)?.(bytes),
     };
     const link = new Link<ThreadCalls>((envelope: Envelope) => {
-      port.postMessage(envelope);
+      port.postMessage(envelope, 'answers' in envelope ? transferListOf(envelope.value) : undefined);
       if ('answers' in envelope) control.ring();
     }, handlers);
     const exited = new Promise((resolve) => worker.once('exit', resolve));
