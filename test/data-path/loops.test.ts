@@ -112,3 +112,23 @@ test('a record that is no pair, and a result that is no iterable, are named', as
   );
   await assert.rejects(numbers.flatMap(() => null).count(), /flatMap returned null/);
 });
+
+test('a join finds its right values whether they are integers, fractions, text, or several to a key', async () => {
+  const left = [1, 2, 3, 4, 'k', 2].map((key, i) => [key, i]);
+  const rights = [
+    [-7, 0, 2 ** 31 - 1],
+    [-0, NaN, 2 ** 31],
+    ['a', undefined, 3],
+  ].map((values) => [2, 'k', 4].map((key, i) => [key, values[i]]));
+  const byPosition = (rows) => rows.sort((a, b) => a[1][0] - b[1][0]);
+  for (const right of [...rights, [...rights[0], [2, 8]], []]) {
+    const matches = (key) => right.filter(([other]) => other === key).map(([, value]) => value);
+    const pairsOf = (values) => left.flatMap(([key, i]) => values(key).map((value) => [key, [i, value]]));
+    const [a, b] = [sc.parallelize(left, 1), sc.parallelize(right, 1)];
+    assert.deepEqual(byPosition(await a.join(b, 1).collect()), pairsOf(matches));
+    assert.deepEqual(
+      byPosition(await a.leftOuterJoin(b, 1).collect()),
+      pairsOf((key) => (matches(key).length > 0 ? matches(key) : [undefined])),
+    );
+  }
+});

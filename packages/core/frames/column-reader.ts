@@ -1,48 +1,50 @@
 import { decodeValue } from '../codec/value.js';
 import { type ByteReader, corrupt } from './bytes.js';
+import { type Column, valuesOf } from './column.js';
 import { ATOMS, MAX_COLUMN_DEPTH, Tag } from './column-tags.js';
 
 /** Reads `count` values. None of them shares memory with `input`. */
-export function readColumn(input: ByteReader, count: number, depth = 0): unknown[] {
+export function readValues(input: ByteReader, count: number, depth = 0): unknown[] {
+  return valuesOf(readColumn(input, count, depth)) as unknown[];
+}
+
+export function readColumn(input: ByteReader, count: number, depth = 0): Column {
   // The writer's deepest column may have a column of lengths, and a frame of pairs adds a level on top.
   if (depth > MAX_COLUMN_DEPTH + 2) throw corrupt('columns nest too deeply');
   const tag = input.uint8();
   switch (tag) {
     case Tag.uint8:
     case Tag.int32:
-      return readIntegers(input, count, tag);
+      return { kind: 'numbers', values: readIntegers(input, count, tag), integers: true };
     case Tag.float64:
-      return readDoubles(input, count);
+      return { kind: 'numbers', values: readDoubles(input, count), integers: false };
     case Tag.latin1:
     case Tag.utf16:
-      return readStrings(input, count, tag === Tag.utf16);
+      return readText(input, count, tag === Tag.utf16);
     case Tag.atoms:
-      return readIntegers(input, count, Tag.uint8).map((atom) => ATOMS[atom]);
+      return { kind: 'values', values: readIntegers(input, count, Tag.uint8).map((atom) => ATOMS[atom]) };
     case Tag.tuples: {
       const columns = readColumns(input, input.uint8(), count, depth);
-      return rowBuilder(`[${columns.map((_, i) => `c${i}[i]`)}]`, columns)(count, ...columns);
+      return { kind: 'rows', literal: `[${columns.map((_, i) => `c${i}[i]`)}]`, columns };
     }
     case Tag.lists:
-      return readLists(input, count, depth);
+      return { kind: 'values', values: readLists(input, count, depth) };
     case Tag.objects: {
-      const fields = readColumn(input, input.uint8(), depth + 1).map(String);
+      const fields = readValues(input, input.uint8(), depth + 1).map(String);
       if (fields.includes('__proto__')) throw corrupt('a column has a field that it cannot have');
-      const columns = readColumns(input, fields.length, count, depth);
-      return rowBuilder(`{${fields.map((field, i) => `${JSON.stringify(field)}:c${i}[i]`)}}`, columns)(
-        count,
-        ...columns,
-      );
+      const literal = `{${fields.map((field, i) => `${JSON.stringify(field)}:c${i}[i]`)}}`;
+      return { kind: 'rows', literal, columns: readColumns(input, fields.length, count, depth) };
     }
     case Tag.float64Arrays:
-      return readFloat64Arrays(input, count);
+      return { kind: 'values', values: readFloat64Arrays(input, count) };
     case Tag.general:
-      return readGeneral(input, count);
+      return { kind: 'values', values: readGeneral(input, count) };
     default:
       throw corrupt(`a column has the unknown tag ${tag}`);
   }
 }
 
-function readColumns(input: ByteReader, width: number, count: number, depth: number): unknown[][] {
+function readColumns(input: ByteReader, width: number, count: number, depth: number): Column[] {
   if (width === 0) throw corrupt('a row has no columns');
   return Array.from({ length: width }, () => readColumn(input, count, depth + 1));
 }
@@ -76,19 +78,17 @@ function readLengths(input: ByteReader, count: number): { lengths: number[]; tot
   return { lengths, total };
 }
 
-function readStrings(input: ByteReader, count: number, wide: boolean): string[] {
+function readText(input: ByteReader, count: number, wide: boolean): Column {
   const { lengths, total } = readLengths(input, count);
   const size = wide ? total * 2 : total;
   const offset = input.take(size);
   const text = input.bytes.toString(wide ? 'utf16le' : 'latin1', offset, offset + size);
-  const values = new Array<string>(count);
-  for (let i = 0, start = 0; i < count; start += lengths[i++]) values[i] = text.substring(start, start + lengths[i]);
-  return values;
+  return { kind: 'text', text, wide, lengths };
 }
 
 function readLists(input: ByteReader, count: number, depth: number): unknown[][] {
   const { lengths, total } = readLengths(input, count);
-  const elements = readColumn(input, total, depth + 1);
+  const elements = readValues(input, total, depth + 1);
   const values = new Array<unknown[]>(count);
   for (let i = 0, start = 0; i < count; start += lengths[i++]) values[i] = elements.slice(start, start + lengths[i]);
   return values;
@@ -110,25 +110,4 @@ function readGeneral(input: ByteReader, count: number): unknown[] {
   const values = decodeValue(new Uint8Array(input.bytes.subarray(offset, offset + size)));
   if (!Array.isArray(values) || values.length !== count) throw corrupt('a column has the wrong number of values');
   return values;
-}
-
-type RowBuilder = (count: number, ...columns: unknown[][]) => unknown[];
-
-const MAX_BUILDERS = 512;
-const builders = new Map<string, RowBuilder>();
-
-/** A literal for each shape and mix of types, so that V8 lays the rows out as it would the user's own. */
-function rowBuilder(literal: string, columns: unknown[][]): RowBuilder {
-  const types = columns.map((column) => typeof column[0]).join();
-  let builder = builders.get(literal + types);
-  if (!builder) {
-    if (builders.size === MAX_BUILDERS) builders.clear();
-    const body = `// ${types}
-      const rows = new Array(count);
-      for (let i = 0; i < count; i++) rows[i] = ${literal};
-      return rows;`;
-    builder = new Function('count', ...columns.map((_, i) => `c${i}`), body) as RowBuilder;
-    builders.set(literal + types, builder);
-  }
-  return builder;
 }

@@ -1,6 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { ByteReader, type ByteWriter, corrupt } from './bytes.js';
-import { readColumn } from './column-reader.js';
+import type { Column } from './column.js';
+import { readColumn, readValues } from './column-reader.js';
 import { Tag } from './column-tags.js';
 import { writeColumn } from './column-writer.js';
 
@@ -13,6 +14,11 @@ export const HEADER_BYTES = 16;
 export interface PairBatch<K = unknown, V = unknown> {
   keys: readonly K[];
   values: readonly V[];
+}
+
+export interface PairColumns {
+  keys: Column;
+  values: Column;
 }
 
 /** Appends a frame and returns its checksum. */
@@ -73,11 +79,11 @@ function openFrame(frame: Uint8Array): ByteReader {
 }
 
 export function readFrame(frame: Uint8Array): unknown[] {
-  return readColumn(openFrame(frame), frameRecords(frame));
+  return readValues(openFrame(frame), frameRecords(frame));
 }
 
 /** Undefined unless the frame is stored as two columns, as all are that `writePairFrame` wrote. */
-export function readPairFrame(frame: Uint8Array): PairBatch | undefined {
+export function readPairFrame(frame: Uint8Array): PairColumns | undefined {
   const input = openFrame(frame);
   if (input.uint8() !== Tag.tuples || input.uint8() !== 2) return undefined;
   const count = frameRecords(frame);

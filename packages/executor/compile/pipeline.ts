@@ -1,10 +1,11 @@
-import { readFrame } from '../../core/frames/frame.js';
+import { type PairColumns, readFrame } from '../../core/frames/frame.js';
 import { type Batches, isSync } from '../../core/stream/batches.js';
 import type { RunningTask } from '../task/current.js';
 import { compilePullLoop, compilePushLoop, type InputShape } from './loop.js';
 import type { Step } from './loop-code.js';
-import { BatchSizer, cursorInputs, decodePairs, type Source } from './sources.js';
-import { recordSink } from './steps.js';
+import { PairBatcher } from './pair-batcher.js';
+import { BatchSizer, columnsOf, cursorInputs, decodeColumns, decodePairs, type Source } from './sources.js';
+import { pairSink, recordSink } from './steps.js';
 
 /** V8 stops inlining long before this, and stops optimising functions that are much larger. */
 const MAX_STEPS = 32;
@@ -57,6 +58,24 @@ export class Pipeline {
     if (!(Symbol.iterator in inputs)) return this.pushAsync(inputs, run);
     try {
       for (const input of inputs) if (run(input)) break;
+    } finally {
+      this.close();
+    }
+    return undefined;
+  }
+
+  /** Like `into`, for pairs that are to be held. Those that come straight from frames are never made into objects. */
+  intoColumns(hold: (pairs: PairColumns) => void): Promise<void> | undefined {
+    const { source } = this;
+    if (source.kind !== 'frames' || this.steps.length > 0) {
+      const batcher = new PairBatcher((batch) => hold(columnsOf(batch)));
+      return this.into(pairSink('columns', batcher))?.then(() => batcher.flush()) ?? batcher.flush();
+    }
+    try {
+      for (const pairs of source.read(decodeColumns)) {
+        this.task.checkKilled();
+        hold(pairs);
+      }
     } finally {
       this.close();
     }

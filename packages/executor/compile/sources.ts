@@ -1,4 +1,5 @@
-import { type PairBatch, readFrame, readPairFrame } from '../../core/frames/frame.js';
+import { columnOf, valuesOf } from '../../core/frames/column.js';
+import { type PairBatch, type PairColumns, readFrame, readPairFrame } from '../../core/frames/frame.js';
 import { BATCH_SIZE, type Batches } from '../../core/stream/batches.js';
 import { estimateItems } from '../memory/size.js';
 import { notPair } from './checks.js';
@@ -25,11 +26,20 @@ export function framesSource(frames: Iterable<Uint8Array>): Source {
 
 export function decodePairs(frame: Uint8Array): PairBatch {
   const pairs = readPairFrame(frame);
-  if (pairs) return pairs;
-  const records = readFrame(frame).map((record) =>
-    Array.isArray(record) && record.length === 2 ? record : notPair(record),
-  );
-  return { keys: records.map((record) => record[0]), values: records.map((record) => record[1]) };
+  return pairs ? { keys: valuesOf(pairs.keys), values: valuesOf(pairs.values) } : unzip(readFrame(frame));
+}
+
+export function decodeColumns(frame: Uint8Array): PairColumns {
+  return readPairFrame(frame) ?? columnsOf(unzip(readFrame(frame)));
+}
+
+export function columnsOf({ keys, values }: PairBatch): PairColumns {
+  return { keys: columnOf(keys), values: columnOf(values) };
+}
+
+function unzip(records: readonly unknown[]): PairBatch {
+  const pairs = records.map((record) => (Array.isArray(record) && record.length === 2 ? record : notPair(record)));
+  return { keys: pairs.map((pair) => pair[0]), values: pairs.map((pair) => pair[1]) };
 }
 
 /** The same cursor again and again, until a loop has read it to its end. */

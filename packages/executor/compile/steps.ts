@@ -57,19 +57,14 @@ export function recordStep(kind: keyof typeof emitters, callee?: Callee): Step {
   };
 }
 
-/** A sink that hands each key and value to an object. `prepare` may write code to run before that. */
-export function pairSink(
-  signature: string,
-  target: { add(key: unknown, value: unknown): void },
-  prepare?: (code: LoopCode, key: string, sink: string) => void,
-): Step {
+/** A sink that hands each key and value to an object. */
+export function pairSink(signature: string, target: { add(key: unknown, value: unknown): void }): Step {
   return {
     signature,
     takesPair: true,
     operand: target,
     emit(code, record, sink) {
       const { key, value } = code.pair(record);
-      prepare?.(code, key, sink);
       code.line(`${sink}.add(${key}, ${value});`);
       return record;
     },

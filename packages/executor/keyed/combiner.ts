@@ -100,7 +100,7 @@ export class Combiner {
   check(cell: number): void {
     const { objects } = this;
     this.records += this.interval - this.countdown;
-    this.bytes = this.table.bytes;
+    this.bytes = this.table.bytesWith(2 * MAX_INTERVAL);
     if (objects !== undefined) {
       if (this.records >= this.nextEstimate) {
         this.objectBytes = estimateItems(objects) / objects.length;

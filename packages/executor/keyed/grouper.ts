@@ -1,28 +1,32 @@
+import { valuesOf } from '../../core/frames/column.js';
+import type { PairColumns } from '../../core/frames/frame.js';
+import { BATCH_SIZE } from '../../core/stream/batches.js';
 import type { Pipeline } from '../compile/pipeline.js';
-import { pairSink } from '../compile/steps.js';
-import { Meter } from '../memory/meter.js';
 import type { Grant } from '../memory/task-memory.js';
 import type { PartitionedWriter } from '../shuffle/partitioned-writer.js';
 import type { RunningTask } from '../task/current.js';
 import { BUCKETS, Buckets } from './buckets.js';
+import { ColumnStore, positionsFrom, withRoom } from './column-store.js';
 import { type Groups, HeldGroups, HotGroup, keysByGroup } from './groups.js';
-import { emitPrefetch, KeyTable, tableSeed } from './key-table.js';
+import { KeyTable, tableSeed } from './key-table.js';
+import { MAX_PACKED } from './packed-keys.js';
 
-/** A pointer with room to grow, its sorted copy, and a group number. */
-const BYTES_PER_RECORD = 26;
+/** A group number with room to grow, a position in sorted order, and a pointer in its group's array. */
+const BYTES_PER_RECORD = 18;
 /** A key's place in the list of keys, and where its sides start. */
 const BYTES_PER_KEY = 16;
 const MAX_RECORDS = 32_000_000;
 /** From this level on, keys that are still together must have colliding hashes, and are taken out one by one. */
 const LEVEL_OF_COLLISIONS = 3;
 
+const cells = new Int32Array(MAX_PACKED);
+
 /** Brings together each key's values from one or more inputs, called sides, which are read one after another. */
 export class Grouper {
   readonly table: KeyTable;
-  private groupOf = new Int32Array(16);
-  private values: unknown[] = [];
+  private groupOf = new Int32Array(0);
+  private values = new ColumnStore();
   private readonly sideEnds: number[] = [];
-  private readonly meter = new Meter(BYTES_PER_RECORD);
   private readonly grant: Grant;
   private readonly seed: number;
 
@@ -52,25 +56,7 @@ export class Grouper {
       this.sideEnds.push(this.values.length);
       this.spills.at(-1)?.finish();
     };
-    const sink = pairSink('group', this, (code, key, grouper) => emitPrefetch(code, key, `${grouper}.table`));
-    return input.into(sink)?.then(endSide) ?? endSide();
-  }
-
-  add(key: unknown, value: unknown): void {
-    if (this.writer !== undefined) {
-      this.writer.add(key, value);
-      return;
-    }
-    const { table } = this;
-    let cell = table.locate(key, true);
-    if (cell < 0) {
-      cell = ~cell;
-      table.cells[cell] = table.size - 1;
-    }
-    const index = this.values.push(value) - 1;
-    if (index === this.groupOf.length) this.grow();
-    this.groupOf[index] = table.cells[cell];
-    if (--this.meter.countdown === 0) this.measure(value);
+    return input.intoColumns((pairs) => this.add(pairs))?.then(endSide) ?? endSide();
   }
 
   /** All the groups, if nothing has spilled. They hold their memory until `release`. */
@@ -102,17 +88,38 @@ export class Grouper {
     for (const side of this.spills) side.remove();
   }
 
-  private grow(): void {
-    const larger = new Int32Array(this.groupOf.length * 2);
-    larger.set(this.groupOf);
-    this.groupOf = larger;
+  private add(pairs: PairColumns): void {
+    const keys = valuesOf(pairs.keys);
+    if (this.writer) {
+      this.writer.addAll({ keys, values: valuesOf(pairs.values) });
+      return;
+    }
+    this.groupOf = withRoom(this.groupOf, this.values.length + keys.length);
+    for (let from = 0; from < keys.length; from += MAX_PACKED) {
+      this.assignGroups(keys.slice(from, from + MAX_PACKED), this.values.length + from);
+    }
+    this.values.append(pairs.values);
+    this.measure(keys.length);
   }
 
-  private measure(value: unknown): void {
-    this.meter.sample(value);
-    const bytes = this.meter.bytes + this.table.bytes + this.table.size * BYTES_PER_KEY;
-    if (this.values.length < MAX_RECORDS && this.grant.cover(bytes)) return;
-    this.task.metrics.memorySpilledBytes += Number.isFinite(bytes) ? bytes : this.meter.bytes;
+  /** Groups are numbered in the order of their first records. */
+  private assignGroups(keys: readonly unknown[], firstRecord: number): void {
+    const { table, groupOf } = this;
+    let groups = table.size;
+    table.locateAll(keys, keys.length, cells);
+    const contents = table.cells;
+    for (let i = 0; i < keys.length; i++) {
+      if (cells[i] < 0) contents[~cells[i]] = groups++;
+      groupOf[firstRecord + i] = contents[cells[i] < 0 ? ~cells[i] : cells[i]];
+    }
+  }
+
+  private measure(batchRecords: number): void {
+    const { table, values } = this;
+    const recordBytes = values.bytes + values.length * BYTES_PER_RECORD;
+    const bytes = recordBytes + table.bytesWith(batchRecords) + table.size * BYTES_PER_KEY;
+    if (values.length < MAX_RECORDS && this.grant.cover(bytes)) return;
+    this.task.metrics.memorySpilledBytes += Number.isFinite(bytes) ? bytes : recordBytes;
     this.spill();
     this.table.clear();
     this.grant.release();
@@ -131,7 +138,10 @@ export class Grouper {
     for (const end of [...this.sideEnds, values.length]) {
       this.spills.at(-1)?.finish();
       const writer = this.startSpill();
-      for (; index < end; index++) writer.add(keys[groupOf[index]], values[index]);
+      while (index < end) {
+        const batch = values.gather(positionsFrom(index, Math.min(index + BATCH_SIZE, end)));
+        for (const value of batch) writer.add(keys[groupOf[index++]], value);
+      }
     }
     this.forget();
   }
@@ -145,6 +155,6 @@ export class Grouper {
 
   private forget(): void {
     this.groupOf = new Int32Array(0);
-    this.values = [];
+    this.values = new ColumnStore();
   }
 }

@@ -1,7 +1,9 @@
+import { BATCH_SIZE } from '../../core/stream/batches.js';
 import { recordStep } from '../compile/steps.js';
 import { estimateItems } from '../memory/size.js';
 import type { RunningTask } from '../task/current.js';
 import { type Buckets, HOT_BUCKET } from './buckets.js';
+import type { ColumnStore } from './column-store.js';
 import type { KeyTable } from './key-table.js';
 import { groupTooLarge } from './too-large.js';
 
@@ -14,18 +16,21 @@ export interface Groups {
   batches(group: number, side: number): Iterable<readonly unknown[]>;
 }
 
-/** Groups in memory: all values in one array, ordered by group and side. */
+/** Groups in memory: all values in one store, and their order by group and side. */
 export class HeldGroups implements Groups {
   /** By `group * sides + side`, and one more for the end. */
   readonly starts: Int32Array;
-  readonly values: unknown[];
+  private readonly order: Uint32Array;
+  /** The values from `windowStart` on in that order. Groups are read one after another, and most are small. */
+  private window: unknown[] = [];
+  private windowStart = 0;
   private keysByGroup: unknown[] | undefined;
 
   /** The table's cells hold group numbers. `sideEnds` says where each side's records end. */
   constructor(
     readonly table: KeyTable,
     groupOf: Int32Array,
-    values: unknown[],
+    private readonly values: ColumnStore,
     private readonly sideEnds: readonly number[],
   ) {
     const sides = sideEnds.length;
@@ -38,13 +43,17 @@ export class HeldGroups implements Groups {
       for (let i = from; i < to; i++) starts[groupOf[i] * sides + side + 2]++;
     });
     for (let i = 2; i < starts.length; i++) starts[i] += starts[i - 1];
-    // A copy has the kind of elements that the original has, so numbers stay unboxed.
-    const sorted = values.slice();
+    const order = new Uint32Array(values.length);
     eachSide((from, to, side) => {
-      for (let i = from; i < to; i++) sorted[starts[groupOf[i] * sides + side + 1]++] = values[i];
+      for (let i = from; i < to; i++) order[starts[groupOf[i] * sides + side + 1]++] = i;
     });
     this.starts = starts;
-    this.values = sorted;
+    this.order = order;
+  }
+
+  /** Every value, by group and side. */
+  all(): unknown[] {
+    return this.values.gather(this.order);
   }
 
   get keys(): readonly unknown[] {
@@ -59,7 +68,14 @@ export class HeldGroups implements Groups {
 
   array(group: number, side: number): unknown[] {
     const at = group * this.sideEnds.length + side;
-    return this.values.slice(this.starts[at], this.starts[at + 1]);
+    const start = this.starts[at];
+    const end = this.starts[at + 1];
+    if (end - start >= BATCH_SIZE / 4) return this.values.gather(this.order.subarray(start, end));
+    if (start < this.windowStart || end > this.windowStart + this.window.length) {
+      this.window = this.values.gather(this.order.subarray(start, start + BATCH_SIZE));
+      this.windowStart = start;
+    }
+    return this.window.slice(start - this.windowStart, end - this.windowStart);
   }
 
   batches(group: number, side: number): Iterable<readonly unknown[]> {

@@ -1,7 +1,8 @@
+import { columnOf } from '../../core/frames/column.js';
 import type { PairBatch } from '../../core/frames/frame.js';
 import type { JoinType } from '../../core/plan/operators.js';
 import { BATCH_SIZE } from '../../core/stream/batches.js';
-import type { Step } from '../compile/loop-code.js';
+import type { LoopCode, Step } from '../compile/loop-code.js';
 import { Pipeline } from '../compile/pipeline.js';
 import type { RunningTask } from '../task/current.js';
 import type { Input } from './group.js';
@@ -33,30 +34,49 @@ export async function join(
   return new Pipeline(task, { kind: 'pairs', batches: joinGroups(grouper, kind) });
 }
 
+/** Where a key's cell leads. Each step that is spared is a cache miss. */
+type Layout = 'groups' | 'unique' | 'integers' | 'doubles';
+
 function probeStep(right: HeldGroups, kind: Kind): Step {
-  // With one value for each key, a group's number is its value's position, which saves a cache miss.
-  const unique = right.values.length === right.table.size;
+  const { table, starts } = right;
+  const values = kind === 'anti' ? [] : right.all();
+  // With one value for each key, a group's number is its value's position, and a number fits in the cell itself.
+  let layout: Layout = values.length === table.size ? 'unique' : 'groups';
+  const column = layout === 'unique' ? columnOf(values) : undefined;
+  if (column?.kind === 'numbers') {
+    table.mapCells((group) => column.values[group]);
+    layout = column.integers ? 'integers' : 'doubles';
+  }
   return {
-    signature: `probe:${kind}:${unique}`,
+    signature: `probe:${kind}:${layout}`,
     takesPair: true,
-    operand: right,
-    emit(code, record, groups) {
+    operand: { table, starts, values },
+    emit(code, record, side) {
       const { key, value } = code.pair(record);
-      emitPrefetch(code, key, `${groups}.table`);
-      const cell = code.constant(`${groups}.table.locate(${key}, false)`);
+      emitPrefetch(code, key, `${side}.table`);
+      const cell = code.constant(`${side}.table.locate(${key}, false)`);
       if (kind !== 'left') code.line(`if (${cell} ${kind === 'anti' ? '>=' : '<'} 0) continue;`);
       if (kind === 'anti') return { key, value };
-      const group = code.constant(`${cell} < 0 ? -1 : ${groups}.table.cells[${cell}] | 0`);
-      let at = group;
-      if (!unique) {
-        at = code.name();
-        const end = code.constant(`${groups}.starts[${group} + 1]`);
-        code.open(`for (let ${at} = ${group} < 0 ? -1 : ${groups}.starts[${group}]; ${at} < ${end}; ${at}++) {`);
-      }
-      const match = kind === 'left' ? `${at} < 0 ? undefined : ${groups}.values[${at}]` : `${groups}.values[${at}]`;
-      return { key, value: code.constant(`[${value}, ${match}]`) };
+      const match = emitMatches(code, layout, side, cell);
+      return {
+        key,
+        value: code.constant(`[${value}, ${kind === 'left' ? `${cell} < 0 ? undefined : ` : ''}${match}]`),
+      };
     },
   };
+}
+
+/** Gives the code of a matching right value, inside a loop if there may be several. A missing key goes round it once. */
+function emitMatches(code: LoopCode, layout: Layout, side: string, cell: string): string {
+  const content = `${side}.table.cells[${cell}]`;
+  if (layout === 'doubles') return content;
+  if (layout === 'integers') return `${content} | 0`;
+  if (layout === 'unique') return `${side}.values[${content} | 0]`;
+  const group = code.constant(`${cell} < 0 ? -1 : ${content} | 0`);
+  const end = code.constant(`${side}.starts[${group} + 1]`);
+  const at = code.name();
+  code.open(`for (let ${at} = ${group} < 0 ? -1 : ${side}.starts[${group}]; ${at} < ${end}; ${at}++) {`);
+  return `${side}.values[${at}]`;
 }
 
 /** A hot key's sides meet batch by batch, so that neither is held whole. */

@@ -48,10 +48,10 @@ export class KeyTable {
     this.allocate();
   }
 
-  /** What it holds, or Infinity when it can take no more. Near a doubling, the larger table counts already. */
-  get bytes(): number {
+  /** What it holds, or Infinity when it can take no more. If `moreKeys` would double it, the larger table counts too. */
+  bytesWith(moreKeys: number): number {
     if (this.size >= MAX_KEYS) return Infinity;
-    return this.words.byteLength * (this.size + 512 > this.maxSize ? 3 : 1) + this.keyMeter.bytes;
+    return this.words.byteLength * (this.size + moreKeys > this.maxSize ? 3 : 1) + this.keyMeter.bytes;
   }
 
   get isLarge(): boolean {

@@ -1,37 +1,34 @@
-import type { PairBatch } from '../../core/frames/frame.js';
+import type { PairBatch, PairColumns } from '../../core/frames/frame.js';
 import { splitFrames } from '../../core/frames/splitter.js';
 import { readShuffleBlock } from '../../core/shuffle/shuffle-file.js';
 import { BATCH_SIZE } from '../../core/stream/batches.js';
 import { Pipeline } from '../compile/pipeline.js';
 import { decodePairs } from '../compile/sources.js';
-import { pairSink } from '../compile/steps.js';
-import { Meter } from '../memory/meter.js';
 import type { Grant } from '../memory/task-memory.js';
-import { touch } from '../memory/touch.js';
 import { PartitionedWriter } from '../shuffle/partitioned-writer.js';
 import type { RunningTask } from '../task/current.js';
 import { readBuffer, type ScratchFile } from '../task/scratch.js';
+import { ColumnStore } from './column-store.js';
 import { mergeRuns } from './merge.js';
 import { sortedOrder } from './radix-sort.js';
 
-/** Two pointers with room to grow, and the radix sort's four words. */
-const BYTES_PER_RECORD = 40;
+/** A pointer to the key, and the radix sort's four words. */
+const BYTES_PER_RECORD = 24;
 const MAX_RECORDS = 32_000_000;
 /** The most files that one merge has open. */
 const MAX_FAN_IN = 48;
 
 export async function sort(task: RunningTask, input: Pipeline, ascending: boolean): Promise<Pipeline> {
   const sorter = new Sorter(task, ascending);
-  await input.into(pairSink('sort', sorter));
+  await input.intoColumns((pairs) => sorter.add(pairs));
   return new Pipeline(task, { kind: 'pairs', batches: sorter.results() });
 }
 
 /** A stable sort of any number of pairs: sorted runs of what fits in memory, merged from disk. */
 class Sorter {
-  private keys: unknown[] = [];
-  private values: unknown[] = [];
+  private keys = new ColumnStore();
+  private values = new ColumnStore();
   private runs: ScratchFile[] = [];
-  private readonly meter = new Meter(BYTES_PER_RECORD);
   private readonly grant: Grant;
 
   constructor(
@@ -41,10 +38,10 @@ class Sorter {
     this.grant = task.memory.grant();
   }
 
-  add(key: unknown, value: unknown): void {
-    this.keys.push(key);
-    this.values.push(value);
-    if (--this.meter.countdown === 0) this.measure(key, value);
+  add({ keys, values }: PairColumns): void {
+    this.keys.append(keys);
+    this.values.append(values);
+    if (this.keys.length >= MAX_RECORDS || !this.grant.cover(this.bytes)) this.spill();
   }
 
   *results(): Generator<PairBatch> {
@@ -58,27 +55,25 @@ class Sorter {
     yield* this.merge(this.runs);
   }
 
-  private measure(key: unknown, value: unknown): void {
-    this.meter.sample(key, value);
-    if (this.keys.length >= MAX_RECORDS || !this.grant.cover(this.meter.bytes)) this.spill();
+  private get bytes(): number {
+    return this.keys.bytes + this.values.bytes + this.keys.length * BYTES_PER_RECORD;
   }
 
   private spill(): void {
-    this.task.metrics.memorySpilledBytes += this.meter.bytes;
+    this.task.metrics.memorySpilledBytes += this.bytes;
     this.writeRun(this.drain());
   }
 
   private *drain(): Generator<PairBatch> {
     try {
-      const order = sortedOrder(this.keys, this.ascending);
+      const order = sortedOrder(this.keys.all(), this.ascending);
       for (let start = 0; start < order.length; start += BATCH_SIZE) {
         const part = order.subarray(start, start + BATCH_SIZE);
-        yield { keys: gather(this.keys, part), values: gather(this.values, part) };
+        yield { keys: this.keys.gather(part), values: this.values.gather(part) };
       }
     } finally {
-      this.keys = [];
-      this.values = [];
-      this.meter.bytes = 0;
+      this.keys = new ColumnStore();
+      this.values = new ColumnStore();
       this.grant.release();
     }
   }
@@ -97,13 +92,6 @@ class Sorter {
   private merge(runs: readonly ScratchFile[]): Iterable<PairBatch> {
     return mergeRuns(runs.map(readRun), this.ascending);
   }
-}
-
-function gather(items: readonly unknown[], positions: Uint32Array): unknown[] {
-  const gathered = new Array<unknown>(positions.length);
-  for (let i = 0; i < positions.length; i++) gathered[i] = items[positions[i]];
-  touch(gathered);
-  return gathered;
 }
 
 function* readRun(file: ScratchFile): Generator<PairBatch> {
