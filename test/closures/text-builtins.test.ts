@@ -33,6 +33,7 @@ test('shipped functions split text and read numbers exactly as the built-ins do'
     (line) => line.split('\ud83d'),
     (line) => line.split(',').map(Number),
     (line) => line.split('-').map(Number),
+    (line) => line.split('e').map(Number),
     (line) => line.split(',').map(parseFloat),
     (line) => line.split(',').slice(1).map(Number),
     (line) => line.split(',').slice(1).map(Number.parseFloat),

@@ -12,54 +12,65 @@ const [MINUS, POINT, ZERO] = [45, 46, 48];
 const MAX_DIGITS = 15;
 const POWERS_OF_TEN = Float64Array.from({ length: MAX_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
-/** The value of a short plain decimal such as `-12.5`, and NaN for all other text. */
-function plainDecimal(text: string, start: number, end: number): number {
-  if (start === end || end - start > MAX_DIGITS + 2) return Number.NaN;
+/** Where the last `leadingDecimal` stopped. */
+let stop = 0;
+
+/** The value of a short plain decimal such as `-12.5` at `start`, and NaN if there is none. */
+function leadingDecimal(text: string, start: number): number {
+  const { length } = text;
+  if (start === length) return Number.NaN;
   // Arithmetic, since a branch on the signs of real data is mispredicted half of the time.
   const negative = ((text.charCodeAt(start) ^ MINUS) - 1) >>> 31;
-  const first = start + negative;
+  let at = start + negative;
   let value = 0;
   let point = -1;
-  for (let at = first; at < end; at++) {
+  for (; at < length; at++) {
     const code = text.charCodeAt(at);
     if ((code - ZERO) >>> 0 <= 9) value = value * 10 + (code - ZERO);
     else if (code === POINT && point < 0) point = at;
-    else return Number.NaN;
+    else break;
   }
-  const digits = end - first - (point < 0 ? 0 : 1);
+  stop = at;
+  const digits = at - start - negative - (point < 0 ? 0 : 1);
   if (digits === 0 || digits > MAX_DIGITS) return Number.NaN;
-  if (point >= 0) value /= POWERS_OF_TEN[end - 1 - point];
+  if (point >= 0) value /= POWERS_OF_TEN[at - 1 - point];
   return value * (1 - 2 * negative);
 }
 
+function plainDecimal(text: unknown): number {
+  if (typeof text !== 'string' || text.length > MAX_DIGITS + 2) return Number.NaN;
+  const value = leadingDecimal(text, 0);
+  return stop === text.length ? value : Number.NaN;
+}
+
 function toNumber(value: unknown): number {
-  const plain = typeof value === 'string' ? plainDecimal(value, 0, value.length) : Number.NaN;
+  const plain = plainDecimal(value);
   return Number.isNaN(plain) ? Number(value) : plain;
 }
 
 function toFloat(value: unknown): number {
-  const plain = typeof value === 'string' ? plainDecimal(value, 0, value.length) : Number.NaN;
+  const plain = plainDecimal(value);
   return Number.isNaN(plain) ? Number.parseFloat(value as string) : plain;
 }
 
-const fieldEnds = new Int32Array(1024);
+/** A line with more fields is left to the built-ins. */
+const MAX_FIELDS = 1024;
+const fieldEnds = new Int32Array(MAX_FIELDS);
+const fieldValues = new Float64Array(MAX_FIELDS);
 
-/** Fills `fieldEnds` and counts the fields. Gives 0 if the built-in has to do the splitting. */
-function findFields(text: string, separator: string): number {
-  if (typeof text !== 'string' || text.split !== builtInSplit) return 0;
-  let count = 0;
-  for (let at = text.indexOf(separator); at >= 0; at = text.indexOf(separator, at + 1)) {
-    if (count === fieldEnds.length - 1) return 0;
-    fieldEnds[count++] = at;
-  }
-  fieldEnds[count] = text.length;
-  return count + 1;
+function isPlainText(text: string): boolean {
+  return typeof text === 'string' && text.split === builtInSplit;
 }
 
 /** `text.split(separator)`, for a separator of one character. */
 function split(text: string, separator: string): string[] {
-  const count = findFields(text, separator);
-  if (count === 0) return text.split(separator);
+  if (!isPlainText(text)) return text.split(separator);
+  let count = 0;
+  for (let at = text.indexOf(separator); at >= 0; at = text.indexOf(separator, at + 1)) {
+    if (count === MAX_FIELDS - 1) return text.split(separator);
+    fieldEnds[count++] = at;
+  }
+  fieldEnds[count++] = text.length;
   const fields = new Array<string>(count);
   for (let i = 0, start = 0; i < count; start = fieldEnds[i++] + 1) fields[i] = text.substring(start, fieldEnds[i]);
   return fields;
@@ -77,13 +88,25 @@ function mapNumbers(items: string[], convert: Convert): number[] {
 
 /** `text.split(separator).map(convert)`, without making a string of each field. */
 function splitNumbers(text: string, separator: string, convert: Convert): number[] {
-  const count = readsNumbers(convert) ? findFields(text, separator) : 0;
-  if (count === 0) return text.split(separator).map(convert);
-  const numbers = new Array<number>(count);
-  for (let i = 0, start = 0; i < count; start = fieldEnds[i++] + 1) {
-    const plain = plainDecimal(text, start, fieldEnds[i]);
-    numbers[i] = Number.isNaN(plain) ? convert(text.substring(start, fieldEnds[i])) : plain;
+  const code = separator.charCodeAt(0);
+  const mayBeInNumber = code >= MINUS && code <= ZERO + 9;
+  if (mayBeInNumber || !isPlainText(text) || !readsNumbers(convert)) return text.split(separator).map(convert);
+  const { length } = text;
+  let count = 0;
+  for (let start = 0; start <= length; count++) {
+    if (count === MAX_FIELDS) return text.split(separator).map(convert);
+    let value = leadingDecimal(text, start);
+    let end = stop;
+    if (Number.isNaN(value) || (end < length && text.charCodeAt(end) !== code)) {
+      end = text.indexOf(separator, start);
+      if (end < 0) end = length;
+      value = convert(text.substring(start, end));
+    }
+    fieldValues[count] = value;
+    start = end + 1;
   }
+  const numbers = new Array<number>(count);
+  for (let i = 0; i < count; i++) numbers[i] = fieldValues[i];
   return numbers;
 }
 
