@@ -50,7 +50,7 @@ export class Pipeline {
     const steps = [...this.steps, sink];
     const { shape, inputs } = this.open(steps[0]);
     const loop = compilePushLoop(shape, steps);
-    const operands = steps.map((step) => step.operand);
+    const operands = operandsOf(steps);
     const run = (input: unknown): boolean | undefined => {
       this.task.checkKilled();
       return loop(input, operands);
@@ -88,7 +88,7 @@ export class Pipeline {
     let run = (input: unknown): Iterable<unknown[]> => [input as unknown[]];
     if (this.steps.length > 0 || shape !== 'records') {
       const loop = compilePullLoop(shape, steps);
-      const operands = steps.map((step) => step.operand);
+      const operands = operandsOf(steps);
       run = (input) => loop(input, operands);
     }
     return Symbol.iterator in inputs ? this.pull(inputs, run) : this.pullAsync(inputs, run);
@@ -145,6 +145,11 @@ export class Pipeline {
   private close(): void {
     for (const close of this.closers.splice(0)) close();
   }
+}
+
+/** Not `map`, whose arrays change their layout once the caller is optimised, which would deoptimise every loop. */
+function operandsOf(steps: readonly Step[]): unknown[] {
+  return Array.from(steps, (step) => step.operand);
 }
 
 /** Yields from inside the loop, so that one record may turn into any number without their being held. */

@@ -33,22 +33,12 @@ export class HeldGroups implements Groups {
     private readonly values: ColumnStore,
     private readonly sideEnds: readonly number[],
   ) {
-    const sides = sideEnds.length;
-    const starts = new Int32Array(table.size * sides + 2);
-    const eachSide = (visit: (from: number, to: number, side: number) => void): void =>
-      sideEnds.forEach((end, side) => {
-        visit(sideEnds[side - 1] ?? 0, end, side);
-      });
-    eachSide((from, to, side) => {
-      for (let i = from; i < to; i++) starts[groupOf[i] * sides + side + 2]++;
-    });
-    for (let i = 2; i < starts.length; i++) starts[i] += starts[i - 1];
-    const order = new Uint32Array(values.length);
-    eachSide((from, to, side) => {
-      for (let i = from; i < to; i++) order[starts[groupOf[i] * sides + side + 1]++] = i;
-    });
-    this.starts = starts;
-    this.order = order;
+    this.starts = new Int32Array(table.size * sideEnds.length + 2);
+    this.order = new Uint32Array(values.length);
+    // A counting sort. Each loop has a function to itself, which V8 then compiles once.
+    countRecords(groupOf, sideEnds, this.starts);
+    accumulate(this.starts);
+    placeRecords(groupOf, sideEnds, this.starts, this.order);
   }
 
   /** Every value, by group and side. */
@@ -80,6 +70,24 @@ export class HeldGroups implements Groups {
 
   batches(group: number, side: number): Iterable<readonly unknown[]> {
     return [this.array(group, side)];
+  }
+}
+
+function countRecords(groupOf: Int32Array, sideEnds: readonly number[], starts: Int32Array): void {
+  const sides = sideEnds.length;
+  for (let side = 0, i = 0; side < sides; side++) {
+    for (const end = sideEnds[side]; i < end; i++) starts[groupOf[i] * sides + side + 2]++;
+  }
+}
+
+function accumulate(starts: Int32Array): void {
+  for (let i = 2; i < starts.length; i++) starts[i] += starts[i - 1];
+}
+
+function placeRecords(groupOf: Int32Array, sideEnds: readonly number[], starts: Int32Array, order: Uint32Array): void {
+  const sides = sideEnds.length;
+  for (let side = 0, i = 0; side < sides; side++) {
+    for (const end = sideEnds[side]; i < end; i++) order[starts[groupOf[i] * sides + side + 1]++] = i;
   }
 }
 
