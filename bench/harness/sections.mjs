@@ -1,6 +1,7 @@
 // Each section measures something and gives a table: a title, headings and rows of text.
 import { CLUSTER, engines } from './engines.mjs';
 import { measure } from './measure.mjs';
+import { sideBySide } from './trials.mjs';
 
 const ROUNDS = 3;
 
@@ -11,10 +12,10 @@ const verdict = (holds) => (holds ? 'met' : '**missed**');
 /** Sparklet beside Scala Spark. Each figure of a pair comes from a process of its own. */
 export function local(workloads) {
   const results = workloads.map((workload) => {
-    const [ours, theirs] = ['sparklet', 'scala'].map((engine) => ({
-      ...measure(engine, workload, { rounds: 1 }),
-      warm: workload.wholeOnly ? undefined : measure(engine, workload, { rounds: ROUNDS }).warm,
-    }));
+    const both = (options) =>
+      sideBySide(...['sparklet', 'scala'].map((engine) => () => measure(engine, workload, options)));
+    const warmRuns = workload.wholeOnly ? [] : both({ rounds: ROUNDS });
+    const [ours, theirs] = both({ rounds: 1 }).map((run, side) => ({ ...run, warm: warmRuns[side]?.warm }));
     const result = { workload, ours, theirs, whole: theirs.whole / ours.whole, warm: theirs.warm / ours.warm };
     console.error(localRow(result).join(' | '));
     return result;
@@ -62,7 +63,15 @@ function table(title, headings, workloads, row) {
   return { title, headings: ['Workload', ...headings], rows };
 }
 
-const warm = (engine, workload, options) => measure(engine, workload, { rounds: ROUNDS, ...options }).warm;
+/** The warm times of some runs, each given as an engine, a workload and options. */
+function warmTimes(...runs) {
+  const measures = runs.map(
+    ([engine, workload, options]) =>
+      () =>
+        measure(engine, workload, { rounds: ROUNDS, ...options }),
+  );
+  return sideBySide(...measures).map(({ warm }) => warm);
+}
 
 export function references(workloads, chosen) {
   const others = ['node', 'sparkSql', 'duckdb', 'pyspark'].filter((engine) => chosen?.includes(engine) ?? true);
@@ -73,7 +82,7 @@ export function references(workloads, chosen) {
     (workload) =>
       ['sparklet', ...others].map((engine) =>
         engine === 'sparklet' || workload.references.includes(engine)
-          ? seconds(warm(engine, workload, { rounds: 2 }))
+          ? seconds(measure(engine, workload, { rounds: 2 }).warm)
           : '',
       ),
   );
@@ -85,9 +94,9 @@ export function cluster(workloads) {
     ['Sparklet (s)', 'Of its local time (at most 1.3x)', 'Spark local-cluster (s)', "Times Spark's speed"],
     workloads.filter((workload) => workload.core),
     (workload) => {
-      const ours = warm('sparklet', workload, { master: CLUSTER });
-      const cost = ours / warm('sparklet', workload);
-      const theirs = warm('scala', workload, { master: CLUSTER });
+      const [ours, inOneProcess] = warmTimes(['sparklet', workload, { master: CLUSTER }], ['sparklet', workload]);
+      const cost = ours / inOneProcess;
+      const [theirs] = warmTimes(['scala', workload, { master: CLUSTER }]);
       return [seconds(ours), `${times(cost)}, ${verdict(cost <= 1.3)}`, seconds(theirs), times(theirs / ours)];
     },
   );
@@ -99,15 +108,18 @@ export function scaling(workloads) {
     ['Two cores over one (at least 1.7x)', 'Time for ten times the data (at most 12x)'],
     workloads.filter((workload) => workload.core),
     (workload) => {
-      const base = warm('sparklet', workload);
-      const gain = warm('sparklet', workload, { master: 'local[1]', cores: '0' }) / base;
-      const growth = base / warm('sparklet', workload, { scale: 0.1 });
+      const [base, oneCore, tenth] = warmTimes(
+        ['sparklet', workload],
+        ['sparklet', workload, { master: 'local[1]', cores: '0' }],
+        ['sparklet', workload, { scale: 0.1 }],
+      );
+      const [gain, growth] = [oneCore / base, base / tenth];
       return [`${times(gain)}, ${verdict(gain >= 1.7)}`, `${times(growth)}, ${verdict(growth <= 12)}`];
     },
   );
   if (workloads.some(({ name }) => name === 'logistic')) {
-    const [parsed, cached] = ['parsedRound', 'cachedRound'].map((job) =>
-      warm('sparklet', { name: 'round', job, data: 'points' }),
+    const [parsed, cached] = warmTimes(
+      ...['parsedRound', 'cachedRound'].map((job) => ['sparklet', { name: 'round', job, data: 'points' }]),
     );
     result.note = `A round over cached points is ${times(parsed / cached)} as fast as one that parses them (at least 10x).`;
   }

@@ -1,0 +1,21 @@
+const MAX_TRIALS = 5;
+const ENOUGH_MS = 45_000;
+
+function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/**
+ * Takes each of `measures` in turn, and gives the medians of their figures. Short ones vary the most, so they go round
+ * again. Taking turns keeps a machine whose speed drifts from favouring any.
+ */
+export function sideBySide(...measures) {
+  const start = performance.now();
+  const trials = [];
+  do trials.push(measures.map((measure) => measure()));
+  while (trials.length < MAX_TRIALS && performance.now() - start < ENOUGH_MS);
+  return trials[0].map((figures, side) =>
+    Object.fromEntries(Object.keys(figures).map((name) => [name, median(trials.map((trial) => trial[side][name]))])),
+  );
+}
