@@ -56,12 +56,12 @@ export class LoopCode {
     return name;
   }
 
-  /** The result of a user's function, which must not be a promise. */
-  call(operator: string, expression: string): string {
+  /** The result of a user's function, which must not be a promise. `known` holds a value that has passed already. */
+  call(operator: string, expression: string, known?: string): string {
     const result = this.constant(expression);
     // `instanceof` walks the prototypes, which arrays are spared.
     const isPromise = `typeof ${result} === 'object' && !Array.isArray(${result}) && ${result} instanceof Promise`;
-    this.line(`if (${isPromise}) promised('${operator}', ${result});`);
+    this.line(`if (${known ? `${result} !== ${known} && ` : ''}${isPromise}) promised('${operator}', ${result});`);
     return result;
   }
 

@@ -50,10 +50,12 @@ export class Pipeline {
     const steps = [...this.steps, sink];
     const { shape, inputs } = this.open(steps[0]);
     const loop = compilePushLoop(shape, steps);
-    const operands = operandsOf(steps);
+    const args: Parameters<typeof loop> = [undefined, operandsOf(steps)];
     const run = (input: unknown): boolean | undefined => {
       this.task.checkKilled();
-      return loop(input, operands);
+      args[0] = input;
+      // Spread, so that V8 does not inline the loop here, and compile it once more for every caller.
+      return loop(...args);
     };
     if (!(Symbol.iterator in inputs)) return this.pushAsync(inputs, run);
     try {

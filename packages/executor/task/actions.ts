@@ -89,13 +89,18 @@ async function count(input: Pipeline): Promise<number> {
 }
 
 /** `start` holds the zero value, or is empty if the first record is to be it. So is the result, for no records. */
-async function fold(name: string, input: Pipeline, { f, codeId }: Callee, start: unknown[]): Promise<unknown[]> {
+async function fold(
+  name: 'reduce' | 'aggregate',
+  input: Pipeline,
+  { f, codeId }: Callee,
+  start: unknown[],
+): Promise<unknown[]> {
   const state = { f, started: start.length > 0, result: start[0] };
   await input.into(
     recordSink(`${name}:${codeId}`, state, (code, record, sink) => {
       code.before(`let { f, started, result } = ${sink};`);
-      code.line(`if (!started) { started = true; result = ${record}; continue; }`);
-      code.line(`result = ${code.call(name, `f(result, ${record})`)};`);
+      if (name === 'reduce') code.line(`if (!started) { started = true; result = ${record}; continue; }`);
+      code.line(`result = ${code.call(name, `f(result, ${record})`, 'result')};`);
       code.after(`${sink}.started = started; ${sink}.result = result;`);
     }),
   );
