@@ -5,14 +5,14 @@ import { analyzeClass, type ClassShape } from './class-syntax.js';
 import type { Edit } from './layout.js';
 import { Injected, privateKeyName } from './names.js';
 import { bindsThis, childrenOf, freeReferences, type Parsed, parseFunction } from './syntax.js';
-import { TextCalls } from './text-calls.js';
+import { onlyConverts, TextCalls } from './text-calls.js';
 
 export interface FreeVariable {
   readonly name: string;
   /** The edits that route its assignments through the shared setters. Empty if it is only read. */
   readonly assignments: Edit[];
-  /** The edits that speed up calls of it, if it is the global of that name. */
-  readonly globalCalls: Edit[];
+  /** If it is `Number` or `parseFloat`: no use could tell the global from a faster stand-in. */
+  onlyConverts: boolean;
   /** The properties that are used, if it occurs in no other way than `name.property`. */
   members: string[] | undefined;
   assignsMember: boolean;
@@ -25,6 +25,8 @@ export interface Analysis {
   readonly parsed: Parsed;
   readonly free: readonly FreeVariable[];
   readonly edits: readonly Edit[];
+  /** Those of `textBuiltins` that the edits call. */
+  readonly builtins: ReadonlySet<string>;
   readonly isMethod: boolean;
   readonly shape: ClassShape | undefined;
   /** The offset that V8 gives as the function's location. */
@@ -81,9 +83,11 @@ function analyze(source: string): Analysis {
   }
   const cut = edits.filter((edit) => edit.end > edit.start);
   const free = new Map<string, FreeVariable>();
+  const textCalls = new TextCalls(parsed);
   const found: Omit<Analysis, 'free'> = {
     parsed,
     edits,
+    builtins: textCalls.builtins,
     isMethod,
     shape,
     anchor: anchorOf(parsed),
@@ -96,12 +100,11 @@ function analyze(source: string): Analysis {
   };
 
   const parents = new Map<AnyNode, AnyNode>();
-  const textCalls = new TextCalls(parsed);
   const visit = (node: AnyNode, parent: AnyNode, context: Context): void => {
     const { start, end } = node;
     if (cut.some((edit) => edit.start <= start && end <= edit.end)) return;
     parents.set(node, parent);
-    edits.push(...textCalls.ofMethod(node));
+    edits.push(...textCalls.editsFor(node));
     if (node.type === 'ThisExpression' && !context.ownThis) {
       found.usesOuterThis = true;
       edits.push({ start, end, text: Injected.this });
@@ -147,13 +150,13 @@ function analyze(source: string): Analysis {
     const variable = free.get(name) ?? {
       name,
       assignments: [],
-      globalCalls: [],
+      onlyConverts: name === 'Number' || name === 'parseFloat',
       members: [],
       assignsMember: false,
       early: false,
     };
     free.set(name, variable);
-    variable.globalCalls.push(...textCalls.ofGlobal(identifier, parents));
+    variable.onlyConverts &&= onlyConverts(identifier, parents);
     variable.early ||= shape?.computedFieldKeys.some((key) => key.start <= start && end <= key.end) ?? false;
     // A default in a pattern counts as a second assignment of the same identifier.
     if (assigns && !variable.assignments.some((edit) => edit.start === start)) {

@@ -38,12 +38,7 @@ type Factory = (runtime: Runtime) => Omit<Environment, 'runtime'>;
 
 function generate(analysis: Analysis, slots: string[], location: Location, strict: boolean): Template {
   const assigned = analysis.free.filter(({ name, assignments }) => assignments.length > 0 && slots.includes(name));
-  const globals = analysis.free.filter(({ name, assignments }) => assignments.length === 0 && !slots.includes(name));
-  const edits = [
-    ...analysis.edits,
-    ...assigned.flatMap((variable) => variable.assignments),
-    ...globals.flatMap((variable) => variable.globalCalls),
-  ];
+  const edits = [...analysis.edits, ...assigned.flatMap((variable) => variable.assignments)];
   const { code, file, line } = layOut(analysis.parsed, edits, analysis.anchor, scriptOf(location.scriptId), location);
   const value = Injected.args;
   const accessors = assigned.map(({ name }) => {
@@ -52,9 +47,10 @@ function generate(analysis: Analysis, slots: string[], location: Location, stric
   });
   const privateNames = new Set([...analysis.outerPrivateNames, ...(analysis.shape?.privateNames ?? [])]);
   const setters = slots.map((name, slot) => `case ${slot}: ${name} = ${value}[1]; break;`);
-  const builtins = Object.keys(textBuiltins).filter(
-    (name) => code.includes(name) && !analysis.parsed.text.includes(name),
+  const standIns = analysis.free.filter(
+    (free) => free.onlyConverts && !free.assignsMember && !slots.includes(free.name),
   );
+  const builtins = [...analysis.builtins, ...standIns.map(({ name }) => name)];
   const [open, close] = analysis.isMethod ? ['{', '}.method'] : ['', ''];
   const header = [
     strict ? "'use strict';" : '',

@@ -1,11 +1,10 @@
 // V8 leaves compiled code to split a string or to read a number, which costs more than the work itself.
-// These give the same results without leaving it, and hand every uncommon case to the real built-in.
+// These give the same results without leaving it, and leave every uncommon case to the real built-in.
 import { registerEngineValue } from './engine-values.js';
 
 type Convert = (text: string) => number;
 
 const builtInSplit = String.prototype.split;
-const builtInMap = Array.prototype.map;
 
 const [MINUS, POINT, ZERO] = [45, 46, 48];
 /** Up to here the digits and the power of ten are exact doubles, so their quotient is rounded once, correctly. */
@@ -43,31 +42,33 @@ function plainDecimal(text: unknown): number {
   return stop === text.length ? value : Number.NaN;
 }
 
-function toNumber(value: unknown): number {
+// Arrows, which have no `prototype` to hide the built-in's.
+const toNumber = (value: unknown): number => {
   const plain = plainDecimal(value);
   return Number.isNaN(plain) ? Number(value) : plain;
-}
+};
 
-function toFloat(value: unknown): number {
+const toFloat = (value: unknown): number => {
   const plain = plainDecimal(value);
   return Number.isNaN(plain) ? Number.parseFloat(value as string) : plain;
-}
+};
 
-/** A line with more fields is left to the built-ins. */
+Object.defineProperty(toFloat, 'name', { value: 'parseFloat' });
+Object.defineProperties(Object.setPrototypeOf(toNumber, Number), {
+  name: { value: 'Number' },
+  parseFloat: { value: toFloat },
+});
+
 const MAX_FIELDS = 1024;
 const fieldEnds = new Int32Array(MAX_FIELDS);
 const fieldValues = new Float64Array(MAX_FIELDS);
 
-function isPlainText(text: string): boolean {
-  return typeof text === 'string' && text.split === builtInSplit;
-}
-
-/** `text.split(separator)`, for a separator of one character. */
-function split(text: string, separator: string): string[] {
-  if (!isPlainText(text)) return text.split(separator);
+/** `text.split(separator)` for a separator of one character, or undefined. */
+function split(text: string, separator: string): string[] | undefined {
+  if (text.split !== builtInSplit) return undefined;
   let count = 0;
   for (let at = text.indexOf(separator); at >= 0; at = text.indexOf(separator, at + 1)) {
-    if (count === MAX_FIELDS - 1) return text.split(separator);
+    if (count === MAX_FIELDS - 1) return undefined;
     fieldEnds[count++] = at;
   }
   fieldEnds[count++] = text.length;
@@ -77,24 +78,18 @@ function split(text: string, separator: string): string[] {
 }
 
 function readsNumbers(convert: Convert): boolean {
-  return convert === Number || convert === Number.parseFloat;
+  return convert === toNumber || convert === toFloat || convert === Number || convert === Number.parseFloat;
 }
 
-/** `items.map(convert)`. */
-function mapNumbers(items: string[], convert: Convert): number[] {
-  if (!Array.isArray(items) || items.map !== builtInMap || !readsNumbers(convert)) return items.map(convert);
-  return items.map(convert === Number ? toNumber : toFloat);
-}
-
-/** `text.split(separator).map(convert)`, without making a string of each field. */
-function splitNumbers(text: string, separator: string, convert: Convert): number[] {
+/** `text.split(separator).map(convert)` without making a string of each field, or undefined. */
+function splitNumbers(text: string, separator: string, convert: Convert): number[] | undefined {
   const code = separator.charCodeAt(0);
   const mayBeInNumber = code >= MINUS && code <= ZERO + 9;
-  if (mayBeInNumber || !isPlainText(text) || !readsNumbers(convert)) return text.split(separator).map(convert);
+  if (mayBeInNumber || text.split !== builtInSplit || !readsNumbers(convert)) return undefined;
   const { length } = text;
   let count = 0;
   for (let start = 0; start <= length; count++) {
-    if (count === MAX_FIELDS) return text.split(separator).map(convert);
+    if (count === MAX_FIELDS) return undefined;
     let value = leadingDecimal(text, start);
     let end = stop;
     if (Number.isNaN(value) || (end < length && text.charCodeAt(end) !== code)) {
@@ -110,13 +105,7 @@ function splitNumbers(text: string, separator: string, convert: Convert): number
   return numbers;
 }
 
-/** By the names that shipped code calls them. These are short, so that the code after them keeps its columns. */
-export const textBuiltins = {
-  $num$: toNumber,
-  $flt$: toFloat,
-  $spl$: split,
-  $mn$: mapNumbers,
-  $spn$: splitNumbers,
-} as const;
+/** By the names under which shipped code sees them. */
+export const textBuiltins = { Number: toNumber, parseFloat: toFloat, $split: split, $splitNumbers: splitNumbers };
 
-for (const [name, builtin] of Object.entries(textBuiltins)) registerEngineValue(name, builtin);
+for (const [name, builtin] of Object.entries(textBuiltins)) registerEngineValue(`text.${name}`, builtin);

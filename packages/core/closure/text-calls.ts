@@ -1,62 +1,48 @@
 import type { AnyNode } from 'acorn';
 import type { Edit } from './layout.js';
 import type { Parsed } from './syntax.js';
-import { textBuiltins } from './text-builtins.js';
+import type { textBuiltins } from './text-builtins.js';
 
 type Call = AnyNode & { type: 'CallExpression' };
-type Name = keyof typeof textBuiltins;
+type Parents = ReadonlyMap<AnyNode, AnyNode>;
 
 const CONVERTERS = new Set(['Number', 'parseFloat', 'Number.parseFloat']);
+/** On a string these have no effect but their result, so they may run twice. */
+const PURE_METHODS = ['trim', 'trimStart', 'trimEnd', 'toLowerCase', 'toUpperCase'];
 
-/** Finds the calls in a function that `textBuiltins` can make faster, and gives the edits that redirect them. */
+/** Finds the places in a function where `textBuiltins` can stand in. */
 export class TextCalls {
-  private readonly namesAreFree: boolean;
-  /** Calls of `split` that are part of a longer rewritten chain. */
+  /** The names that the edits use. */
+  readonly builtins = new Set<keyof typeof textBuiltins>();
+  private readonly mayEdit: boolean;
+  /** Calls of `split` that are part of a longer edited chain. */
   private readonly taken = new Set<AnyNode>();
 
   constructor(private readonly parsed: Parsed) {
-    this.namesAreFree = Object.keys(textBuiltins).every((name) => !parsed.text.includes(name));
+    this.mayEdit = parsed.strict && !/\$split/.test(parsed.text);
   }
 
-  /** For `text.split(',')`, `items.map(Number)` and the two together. Outer calls must come before inner ones. */
-  ofMethod(node: AnyNode): Edit[] {
-    if (node.type !== 'CallExpression' || !this.namesAreFree || this.taken.has(node)) return [];
-    if (isSplit(node)) return this.redirect('$spl$', node);
-    if (!isMethodCall(node, 'map') || !CONVERTERS.has(this.textOf(node.arguments[0]))) return [];
-    const inner = receiverOf(node);
-    if (inner.type !== 'CallExpression' || !isSplit(inner) || inner.start !== node.start)
-      return this.redirect('$mn$', node);
-    this.taken.add(inner);
-    const [prefix, { start }] = this.redirect('$spn$', inner);
-    return [prefix, { start, end: this.openingOf(node).end, text: `,${this.textOf(inner.arguments[0])},` }];
-  }
-
-  /** For `Number(text)` and its like. They hold only if `identifier` turns out to be the global. */
-  ofGlobal(identifier: AnyNode, parents: ReadonlyMap<AnyNode, AnyNode>): Edit[] {
-    const parent = parents.get(identifier);
-    const callee = parent?.type === 'MemberExpression' ? parent : identifier;
-    const call = parents.get(callee);
-    // In sloppy code a `with` may hide the global.
-    if (!this.namesAreFree || !this.parsed.strict || !CONVERTERS.has(this.textOf(callee))) return [];
-    if (call?.type !== 'CallExpression' || call.callee !== callee || !hasOneArgument(call)) return [];
-    const text: Name = this.textOf(callee) === 'Number' ? '$num$' : '$flt$';
-    return [{ start: callee.start, end: callee.end, text }];
-  }
-
-  /** Turns `receiver.method(` into `name(receiver,`. */
-  private redirect(name: Name, call: Call): Edit[] {
-    const { tokens } = this.parsed;
-    const opening = this.openingOf(call);
-    const dot = tokens[tokens.indexOf(opening) - 2];
+  /**
+   * Puts a quick attempt before `line.split(',')` or `line.split(',').map(Number)`. The user's own call stays, so
+   * that it gives its own errors, and the function's text still runs elsewhere. Outer calls must be given first.
+   */
+  editsFor(node: AnyNode): Edit[] {
+    if (!this.mayEdit || this.taken.has(node)) return [];
+    const mapping = methodCall(node, ['map'], 1);
+    const convert = mapping && this.textOf(mapping.arguments[0]);
+    const split = methodCall(mapping && CONVERTERS.has(convert ?? '') ? receiverOf(mapping) : node, ['split'], 1);
+    const separator = split?.arguments[0].type === 'Literal' && split.arguments[0].value;
+    const text = split && pureText(receiverOf(split));
+    if (!text || typeof separator !== 'string' || separator.length !== 1) return [];
+    this.taken.add(split);
+    const name = split === node ? '$split' : '$splitNumbers';
+    this.builtins.add(name);
+    const args = [text.join('.'), JSON.stringify(separator), ...(split === node ? [] : [convert])];
+    const attempt = `typeof ${name}=='function'&&typeof ${text[0]}=='string'&&${name}(${args})`;
     return [
-      // The space parts it from a keyword before it.
-      { start: call.start, end: call.start, text: ` ${name}(` },
-      { start: dot.start, end: opening.end, text: ',' },
+      { start: node.start, end: node.start, text: `(${attempt}||` },
+      { start: node.end, end: node.end, text: ')' },
     ];
-  }
-
-  private openingOf(call: Call): Parsed['tokens'][number] {
-    return this.parsed.tokens.find((token) => token.start >= call.callee.end) as Parsed['tokens'][number];
   }
 
   private textOf({ start, end }: AnyNode): string {
@@ -64,30 +50,39 @@ export class TextCalls {
   }
 }
 
-function hasOneArgument(call: Call): boolean {
-  return call.arguments.length === 1 && call.arguments[0].type !== 'SpreadElement';
+/** Whether this use of `Number` or `parseFloat` only converts values, or reads a member such as `Number.isNaN`. */
+export function onlyConverts(node: AnyNode, parents: Parents): boolean {
+  const parent = parents.get(node);
+  if (parent?.type === 'MemberExpression') {
+    if (parent.computed || parent.property.type !== 'Identifier') return false;
+    return parent.property.name !== 'parseFloat' || onlyConverts(parent, parents);
+  }
+  if (parent?.type !== 'CallExpression' || !hasArguments(parent, 1)) return false;
+  return parent.callee === node || methodCall(parent, ['map'], 1) !== undefined;
+}
+
+function hasArguments(call: Call, count: number): boolean {
+  return call.arguments.length === count && call.arguments.every(({ type }) => type !== 'SpreadElement');
+}
+
+function methodOf({ callee }: Call): string | undefined {
+  if (callee.type !== 'MemberExpression' || callee.computed || callee.optional) return undefined;
+  return callee.property.type === 'Identifier' ? callee.property.name : undefined;
+}
+
+function methodCall(node: AnyNode, methods: readonly string[], argumentCount: number): Call | undefined {
+  if (node.type !== 'CallExpression' || node.optional || !hasArguments(node, argumentCount)) return undefined;
+  return methods.includes(methodOf(node) ?? '') ? node : undefined;
 }
 
 function receiverOf(call: Call): AnyNode {
   return (call.callee as AnyNode & { type: 'MemberExpression' }).object;
 }
 
-/** Whether a `?.` in the chain may skip the rest of it. */
-function mayShortCircuit(node: AnyNode): boolean {
-  if (node.type === 'CallExpression') return node.optional || mayShortCircuit(node.callee);
-  return node.type === 'MemberExpression' && (node.optional || mayShortCircuit(node.object));
-}
-
-function isMethodCall(node: Call, method: string): boolean {
-  if (!hasOneArgument(node) || mayShortCircuit(node)) return false;
-  const { callee } = node;
-  // It starts later than the call if it is in parentheses.
-  if (callee.type !== 'MemberExpression' || callee.start !== node.start || callee.object.type === 'Super') return false;
-  return !callee.computed && callee.property.type === 'Identifier' && callee.property.name === method;
-}
-
-function isSplit(node: Call): boolean {
-  if (!isMethodCall(node, 'split')) return false;
-  const [separator] = node.arguments;
-  return separator.type === 'Literal' && typeof separator.value === 'string' && separator.value.length === 1;
+/** The parts of `line` or of a chain such as `line.trim()`. */
+function pureText(node: AnyNode): string[] | undefined {
+  if (node.type === 'Identifier') return [node.name];
+  const call = methodCall(node, PURE_METHODS, 0);
+  const before = call && pureText(receiverOf(call));
+  return before && [...before, `${methodOf(call)}()`];
 }
