@@ -54,11 +54,13 @@ test('a column store gives back what it took, in any order, also when the kind o
 
 test('it counts about as many bytes as its values take once they are objects again', () => {
   const makers = [(i) => i, (i) => i / 3, (i) => `${i}`.padEnd(90, '世'), (i) => ({ id: i, name: `item ${i}` })];
+  makers.push((i) => ({ a: i / 7, b: i / 7, c: i / 7, d: i / 7, e: i / 7, f: i / 7 }));
   for (const make of makers) {
     const store = new ColumnStore();
     for (let from = 0; from < 20_000; from += 1000) {
       store.append(throughFrame(Array.from({ length: 1000 }, (_, i) => make(from + i))));
     }
+    assert.deepEqual(store.all().slice(8190, 8194), [8190, 8191, 8192, 8193].map(make));
     const ratio = store.bytes / estimateItems(store.all());
     assert.ok(ratio >= 0.95 && ratio <= 2, `${make}: ${ratio}`);
   }

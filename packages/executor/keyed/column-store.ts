@@ -25,6 +25,10 @@ export class ColumnStore {
     return this.holder?.bytes ?? 0;
   }
 
+  get holdsDoubles(): boolean {
+    return this.holder instanceof Numbers && this.holder.doubles !== undefined;
+  }
+
   append(column: Column): void {
     this.holder ??= holderFor(column);
     if (!this.holder.append(column, this.length)) {
@@ -72,7 +76,7 @@ export function withRoom<T extends Int32Array | Float64Array>(array: T, length: 
 class Numbers implements Holder {
   private integers = new Int32Array(0);
   /** Takes over at the first number that is no 32-bit integer. */
-  private doubles: Float64Array | undefined;
+  doubles: Float64Array | undefined;
 
   get bytes(): number {
     return Math.max(this.integers.length, this.doubles?.length ?? 0) * 8;
@@ -171,6 +175,10 @@ class Texts implements Holder {
 }
 
 const ROW_BYTES = 48;
+/** In an object's field a double has a box of its own. */
+const BOX_BYTES = 16;
+/** Rows are made this many at a time, so that their columns are not all there once more. */
+const BUILT_AT_ONCE = 4096;
 
 class Rows implements Holder {
   private readonly literal: string;
@@ -182,7 +190,8 @@ class Rows implements Holder {
   }
 
   get bytes(): number {
-    return this.fields.reduce((sum, field) => sum + field.bytes, this.fields[0].length * ROW_BYTES);
+    const rowBytes = ROW_BYTES + BOX_BYTES * this.fields.filter((field) => field.holdsDoubles).length;
+    return this.fields.reduce((sum, field) => sum + field.bytes, this.fields[0].length * rowBytes);
   }
 
   append(column: Column): boolean {
@@ -192,6 +201,15 @@ class Rows implements Holder {
   }
 
   gather(positions: Positions): unknown[] {
+    if (positions.length <= BUILT_AT_ONCE) return this.build(positions);
+    const rows = new Array<unknown>(positions.length);
+    for (let next = 0; next < positions.length; ) {
+      for (const row of this.build(positions.subarray(next, next + BUILT_AT_ONCE))) rows[next++] = row;
+    }
+    return rows;
+  }
+
+  private build(positions: Positions): unknown[] {
     return buildRows(
       this.literal,
       this.fields.map((field) => field.gather(positions)),

@@ -11,6 +11,8 @@ import { type Groups, HotGroup } from './groups.js';
 export type Input = () => Promise<Pipeline>;
 
 const SKIP = Symbol('skip');
+/** A batch ends once its groups have this many values, as those become objects only now. */
+const BATCH_RECORDS = 2 * BATCH_SIZE;
 
 /** One pair for each key, with the value that `valueOf` gives, unless that is `SKIP`. */
 async function eachGroup(
@@ -21,21 +23,22 @@ async function eachGroup(
 ): Promise<Pipeline> {
   const grouper = new Grouper(task, rddId);
   for (const input of inputs) await grouper.read(await input());
-  const batchOf = (groups: Groups, start: number): PairBatch => {
-    const keys: unknown[] = [];
-    const values: unknown[] = [];
-    for (let group = start; group < Math.min(start + BATCH_SIZE, groups.keys.length); group++) {
-      const value = valueFor(groups, group);
-      if (value === SKIP) continue;
-      keys.push(groups.keys[group]);
-      values.push(value);
+  function* batchesOf(groups: Groups): Generator<PairBatch> {
+    for (let group = 0; group < groups.keys.length; ) {
+      const keys: unknown[] = [];
+      const values: unknown[] = [];
+      for (let records = 0; group < groups.keys.length && records < BATCH_RECORDS; group++) {
+        for (let side = 0; side < inputs.length; side++) records += groups.size(group, side);
+        const value = valueFor(groups, group);
+        if (value === SKIP) continue;
+        keys.push(groups.keys[group]);
+        values.push(value);
+      }
+      yield { keys, values };
     }
-    return { keys, values };
-  };
+  }
   function* batches(): Generator<PairBatch> {
-    for (const groups of grouper.groups()) {
-      for (let start = 0; start < groups.keys.length; start += BATCH_SIZE) yield batchOf(groups, start);
-    }
+    for (const groups of grouper.groups()) yield* batchesOf(groups);
   }
   return new Pipeline(task, { kind: 'pairs', batches: batches() });
 }

@@ -1,4 +1,4 @@
-import { valuesOf } from '../../core/frames/column.js';
+import { columnOf, valuesOf } from '../../core/frames/column.js';
 import type { PairColumns } from '../../core/frames/frame.js';
 import { BATCH_SIZE } from '../../core/stream/batches.js';
 import type { Pipeline } from '../compile/pipeline.js';
@@ -49,14 +49,19 @@ export class Grouper {
     return this.spills.length > 0;
   }
 
-  /** Takes in the next side. Like `Pipeline.into`, it gives a promise only for an asynchronous input. */
-  read(input: Pipeline): Promise<void> | undefined {
+  /**
+   * Takes in the next side. Like `Pipeline.into`, it gives a promise only for an asynchronous input. Rows that will all
+   * be needed at once are best held `asObjects`, or there would be two copies.
+   */
+  read(input: Pipeline, asObjects = false): Promise<void> | undefined {
     if (this.spilled) this.startSpill();
     const endSide = (): undefined => {
       this.sideEnds.push(this.values.length);
       this.spills.at(-1)?.finish();
     };
-    return input.intoColumns((pairs) => this.add(pairs))?.then(endSide) ?? endSide();
+    const add = ({ keys, values }: PairColumns): void =>
+      this.add({ keys, values: asObjects && values.kind === 'rows' ? columnOf(valuesOf(values)) : values });
+    return input.intoColumns(add)?.then(endSide) ?? endSide();
   }
 
   /** All the groups, if nothing has spilled. They hold their memory until `release`. */

@@ -25,8 +25,9 @@ export async function join(
   rddId: number,
 ): Promise<Pipeline> {
   const grouper = new Grouper(task, rddId);
-  await grouper.read(await right());
-  if (!grouper.spilled && kind !== 'right' && kind !== 'full') {
+  const streamsLeft = kind !== 'right' && kind !== 'full';
+  await grouper.read(await right(), streamsLeft && kind !== 'anti');
+  if (streamsLeft && !grouper.spilled) {
     const probe = probeStep(grouper.held(), kind);
     return (await left()).append(probe).onClose(() => grouper.release());
   }
