@@ -2,6 +2,7 @@
 // The workloads are those that it weighs on most, as they do nothing but start and schedule.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { median } from './harness/trials.mjs';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const pairs = Number(process.argv[2] ?? 30);
@@ -24,8 +25,6 @@ function run(enabled, jobs, tasks) {
   ]);
   return { wallMs: performance.now() - start, ...JSON.parse(output) };
 }
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 console.log('| Workload | UI off (ms) | UI on (ms) | Time added | CPU added | Peak memory added (MiB) |');
 console.log('| --- | --- | --- | --- | --- | --- |');

@@ -1,7 +1,7 @@
 const MAX_TRIALS = 5;
 const ENOUGH_MS = 45_000;
 
-function median(values) {
+export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }

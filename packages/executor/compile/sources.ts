@@ -25,21 +25,21 @@ export function framesSource(frames: Iterable<Uint8Array>): Source {
 }
 
 export function decodePairs(frame: Uint8Array): PairBatch {
-  const pairs = readPairFrame(frame);
-  return pairs ? { keys: valuesOf(pairs.keys), values: valuesOf(pairs.values) } : unzip(readFrame(frame));
+  const { keys, values } = decodeColumns(frame);
+  return { keys: valuesOf(keys), values: valuesOf(values) };
 }
 
 export function decodeColumns(frame: Uint8Array): PairColumns {
-  return readPairFrame(frame) ?? columnsOf(unzip(readFrame(frame)));
+  const columns = readPairFrame(frame);
+  if (columns) return columns;
+  const pairs = readFrame(frame).map((record) =>
+    Array.isArray(record) && record.length === 2 ? record : notPair(record),
+  );
+  return columnsOf({ keys: pairs.map((pair) => pair[0]), values: pairs.map((pair) => pair[1]) });
 }
 
 export function columnsOf({ keys, values }: PairBatch): PairColumns {
   return { keys: columnOf(keys), values: columnOf(values) };
-}
-
-function unzip(records: readonly unknown[]): PairBatch {
-  const pairs = records.map((record) => (Array.isArray(record) && record.length === 2 ? record : notPair(record)));
-  return { keys: pairs.map((pair) => pair[0]), values: pairs.map((pair) => pair[1]) };
 }
 
 /** The same cursor again and again, until a loop has read it to its end. */

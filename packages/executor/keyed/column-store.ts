@@ -1,5 +1,5 @@
 import { buildRows, type Column, type RowsColumn, valuesOf } from '../../core/frames/column.js';
-import { estimateItems } from '../memory/size.js';
+import { ARRAY_HEADER, BOXED_NUMBER, estimateItems, SLICED_HEADER, WORD } from '../memory/size.js';
 import { touch } from '../memory/touch.js';
 
 type Positions = Uint32Array;
@@ -79,7 +79,7 @@ class Numbers implements Holder {
   doubles: Float64Array | undefined;
 
   get bytes(): number {
-    return Math.max(this.integers.length, this.doubles?.length ?? 0) * 8;
+    return Math.max(this.integers.length, this.doubles?.length ?? 0) * WORD;
   }
 
   append(column: Column, at: number): boolean {
@@ -112,7 +112,6 @@ class Numbers implements Holder {
   }
 }
 
-const STRING_BYTES = 40;
 /** How many strings are fetched into the processor's cache at a time. */
 const PREFETCHED = 256;
 const SPAN_WORDS = 3;
@@ -136,7 +135,7 @@ class Texts implements Holder {
       start += lengths[i];
       spans[word + 2] = start;
     }
-    this.bytes += text.length * (column.wide ? 2 : 1) + lengths.length * STRING_BYTES;
+    this.bytes += text.length * (column.wide ? 2 : 1) + lengths.length * (SLICED_HEADER + WORD);
     return true;
   }
 
@@ -174,9 +173,6 @@ class Texts implements Holder {
   }
 }
 
-const ROW_BYTES = 48;
-/** In an object's field a double has a box of its own. */
-const BOX_BYTES = 16;
 /** Rows are made this many at a time, so that their columns are not all there once more. */
 const BUILT_AT_ONCE = 4096;
 
@@ -190,7 +186,7 @@ class Rows implements Holder {
   }
 
   get bytes(): number {
-    const rowBytes = ROW_BYTES + BOX_BYTES * this.fields.filter((field) => field.holdsDoubles).length;
+    const rowBytes = ARRAY_HEADER + BOXED_NUMBER * this.fields.filter((field) => field.holdsDoubles).length;
     return this.fields.reduce((sum, field) => sum + field.bytes, this.fields[0].length * rowBytes);
   }
 

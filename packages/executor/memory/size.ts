@@ -1,10 +1,12 @@
-const WORD = 8;
+export const WORD = 8;
+/** A number that is no small integer, anywhere but in an array of numbers. */
+export const BOXED_NUMBER = 16;
 const OBJECT_HEADER = 24;
-const ARRAY_HEADER = 48;
+export const ARRAY_HEADER = 48;
 const STRING_HEADER = 16;
 /** From this length a substring points into its parent, and has a larger header. */
 export const MIN_SLICED_LENGTH = 13;
-const SLICED_HEADER = 32;
+export const SLICED_HEADER = 32;
 const TYPED_ARRAY_HEADER = 200;
 const HASH_ENTRY = 40;
 const SAMPLES = 8;
@@ -43,7 +45,7 @@ function sizeOfItems(items: ArrayLike<unknown>, start: number, end: number, samp
 function sizeOf(value: unknown): number {
   switch (typeof value) {
     case 'number':
-      return (value | 0) === value ? 0 : 16;
+      return (value | 0) === value ? 0 : BOXED_NUMBER;
     case 'string': {
       const width = BEYOND_LATIN1.test(value.length > 64 ? value.slice(0, 64) : value) ? 2 : 1;
       return value.length * width + (value.length < MIN_SLICED_LENGTH ? STRING_HEADER + 4 : SLICED_HEADER);
