@@ -1,5 +1,13 @@
-/** Names a kind of failure. Codes are stable, so programs may match on them. */
-export type ErrorCode = Uppercase<string>;
+/** Each package adds its codes to this interface, in its `error-codes.ts`. */
+// biome-ignore lint/suspicious/noEmptyInterface: a type alias cannot be added to.
+export interface ErrorCodes {}
+
+/**
+ * Names a kind of failure. Codes are stable, so programs may match on them.
+ *
+ * Inside Sparklet only a declared code compiles. An app sees no declarations, and may throw codes of its own.
+ */
+export type ErrorCode = keyof ErrorCodes extends never ? Uppercase<string> : keyof ErrorCodes;
 
 /** Every failure that Sparklet reports: what went wrong, a stable `code`, and a `hint` at the fix. */
 export class SparkError extends Error {
@@ -60,4 +68,9 @@ export function fromErrorData(data: ErrorData): Error {
 
 export function messageOf(thrown: unknown): string {
   return toErrorData(thrown).message;
+}
+
+/** Also for an error as data, and one from another copy of the class. */
+export function hasCode(thrown: unknown, code: ErrorCode): boolean {
+  return (thrown as { code?: unknown } | null | undefined)?.code === code;
 }

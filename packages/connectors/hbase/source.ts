@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { Source } from '../../driver/entries/index.js';
+import type { Source, SparkError } from '../../driver/entries/index.js';
 import { checkOptions, count, invalid, names, object, oneOf } from '../options.js';
 import {
   type Bytes,
@@ -119,7 +119,7 @@ export class HBaseSource<Encoding extends 'utf8' | 'bytes' = 'utf8'>
           yield rows.map((row) => this.toRow(row));
         }
       } catch (error) {
-        if (from === before || (error as { code?: string }).code !== 'DATABASE_ERROR') throw error;
+        if (from === before || (error as SparkError).code !== 'DATABASE_ERROR') throw error;
       }
       if (stop.length > 0 && from.compare(stop) >= 0) return;
     }

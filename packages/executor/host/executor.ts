@@ -1,3 +1,4 @@
+import { hasCode } from '../../core/errors.js';
 import { collectGarbage } from '../../core/garbage.js';
 import { configureLogging, logConfig } from '../../core/log/logger.js';
 import type { Settings } from '../../core/settings/settings.js';
@@ -144,7 +145,7 @@ export class Executor {
       return current;
     };
     const endTask = (outcome?: TaskOutcome): void => {
-      current?.end(outcome?.end.kind === 'failed' && outcome.end.error.code === 'CORRUPT_DATA');
+      current?.end(outcome?.end.kind === 'failed' && hasCode(outcome.end.error, 'CORRUPT_DATA'));
       current = undefined;
       fetches.closeAll();
     };

@@ -1,3 +1,4 @@
+import { hasCode } from '../../core/errors.js';
 import { corrupt } from '../../core/frames/bytes.js';
 import { frameRecords } from '../../core/frames/frame.js';
 import { splitFrames } from '../../core/frames/splitter.js';
@@ -92,7 +93,7 @@ class ShuffleReader {
       }
       if (empty) throw corrupt('a block that should have records is empty');
     } catch (error) {
-      throw (error as { code?: string }).code === 'CORRUPT_DATA' ? this.fail(block, error) : error;
+      throw hasCode(error, 'CORRUPT_DATA') ? this.fail(block, error) : error;
     }
   }
 

@@ -1,4 +1,4 @@
-import { messageOf, SparkError } from '../../core/errors.js';
+import { type ErrorCode, messageOf, SparkError } from '../../core/errors.js';
 
 export function notFound(path: string, cause?: unknown): SparkError {
   return new SparkError(
@@ -21,7 +21,7 @@ export function diskFull(path: string, cause: unknown): SparkError {
 
 /** Explains a failed system call on a local file. `verb` completes "Cannot ...". */
 export function localError(verb: string, path: string, cause: unknown): SparkError {
-  const failure = (code: Uppercase<string>, hint: string): SparkError =>
+  const failure = (code: ErrorCode, hint: string): SparkError =>
     new SparkError(code, `Cannot ${verb} ${path}: ${messageOf(cause)}`, hint, { cause });
   switch ((cause as NodeJS.ErrnoException).code) {
     case 'ENOENT':

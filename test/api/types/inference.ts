@@ -1,5 +1,5 @@
 // Compiled, never run. Each `is` holds only if the type is exactly the one named, so `any` fails it.
-import { HashPartitioner, type RDD, SparkContext, type StatCounter } from 'sparklet';
+import { HashPartitioner, type RDD, SparkContext, SparkError, type StatCounter } from 'sparklet';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function is<Expected>(): <Actual>(
@@ -147,3 +147,6 @@ words.count() + 1;
 sc.longAccumulator().add('1');
 // @ts-expect-error The plan is the engine's own.
 words.plan;
+
+// An app may throw codes of its own, and ask for any.
+is<boolean>()(new SparkError('MY_OWN_CODE', 'It failed', 'Try again.').code === 'JOB_FAILED');

@@ -1,5 +1,5 @@
 import type { PutObjectCommandInput, S3, S3ClientConfig } from '@aws-sdk/client-s3';
-import { messageOf, SparkError } from '../../../core/errors.js';
+import { type ErrorCode, messageOf, SparkError } from '../../../core/errors.js';
 import type { Settings } from '../../../core/settings/settings.js';
 import { notFound } from '../errors.js';
 
@@ -90,7 +90,7 @@ export function s3Error(verb: string, path: string, cause: unknown): SparkError 
   const { name, code } = cause as NodeJS.ErrnoException;
   const status = httpStatus(cause);
   const detail = status ? `${name} (HTTP ${status}): ${messageOf(cause)}` : messageOf(cause) || code;
-  const failure = (errorCode: Uppercase<string>, hint: string): SparkError =>
+  const failure = (errorCode: ErrorCode, hint: string): SparkError =>
     new SparkError(errorCode, `Cannot ${verb} ${path}: ${detail}`, hint, { cause });
   if (name === 'NoSuchKey') return notFound(path, cause);
   if (name === 'NoSuchBucket') return failure('PATH_NOT_FOUND', "Check the bucket's name, or create the bucket.");

@@ -1,7 +1,7 @@
 import { type ClientRequest, request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { userInfo } from 'node:os';
-import { messageOf, SparkError } from '../../../core/errors.js';
+import { type ErrorCode, messageOf, SparkError } from '../../../core/errors.js';
 import type { Settings } from '../../../core/settings/settings.js';
 import { notFound } from '../errors.js';
 import { readAll } from '../file-system.js';
@@ -65,7 +65,7 @@ export async function refusal(path: string, reply: IncomingMessage): Promise<Spa
   }
   const { exception = '', message = body } = remote;
   const detail = `${exception || `HTTP ${reply.statusCode}`}: ${message.split('\n')[0].slice(0, 300)}`;
-  const failure = (code: Uppercase<string>, hint: string): SparkError =>
+  const failure = (code: ErrorCode, hint: string): SparkError =>
     new SparkError(code, `HDFS refused ${path}: ${detail}`, hint);
   if (exception === 'FileNotFoundException') return notFound(path);
   if (reply.statusCode === 401) return failure('ACCESS_DENIED', 'Sparklet supports only simple authentication.');

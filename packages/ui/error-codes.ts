@@ -1,0 +1,7 @@
+export {};
+
+declare module '../core/errors.js' {
+  interface ErrorCodes {
+    UNKNOWN_CODEC: true;
+  }
+}
