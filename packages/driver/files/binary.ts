@@ -1,8 +1,8 @@
+import { builtin } from '../../core/plan/builtin.js';
 import { MiB } from '../../core/units.js';
 import { packSplits, totalBytes, wholeFile } from '../../io/input/splits.js';
 import type { App } from '../context/app.js';
 import { wholeNumber } from '../ops/arguments.js';
-import { builtin } from '../plan/builtin.js';
 import type { Plan } from '../plan/plan.js';
 import { BAD_RECORDS, type BadRecordOptions, checkOptions, type Paths, READ, type ReadOptions } from './options.js';
 import { filePlan, splitEach } from './reading.js';

@@ -1,10 +1,10 @@
+import { builtin } from '../../core/plan/builtin.js';
 import { notFound } from '../../io/fs/errors.js';
 import { baseName, joinPath } from '../../io/fs/paths.js';
 import { fileSystemFor } from '../../io/fs/registry.js';
 import { isVisible } from '../../io/input/glob.js';
 import { wholeFile } from '../../io/input/splits.js';
 import { partName } from '../../io/output/committer.js';
-import { builtin } from '../plan/builtin.js';
 import type { PlanNode } from '../plan/node.js';
 import type { NodeSpec } from '../plan/plan.js';
 import type { PlanContext, Run } from '../plan/run.js';

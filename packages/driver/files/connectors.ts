@@ -1,10 +1,10 @@
 import { capture } from '../../core/closure/capture.js';
 import { encodeValue } from '../../core/codec/value.js';
+import { builtin } from '../../core/plan/builtin.js';
 import type { Captured } from '../../core/plan/shipped.js';
 import type { Sink, Source } from '../../io/connector.js';
 import { warnOf } from '../../io/output/committer.js';
 import { invalid } from '../ops/arguments.js';
-import { builtin } from '../plan/builtin.js';
 import { act, Plan } from '../plan/plan.js';
 import type { PlanContext } from '../plan/run.js';
 

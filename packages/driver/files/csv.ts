@@ -1,3 +1,4 @@
+import { builtin } from '../../core/plan/builtin.js';
 import type { QuoteScan } from '../../io/formats/csv/boundaries.js';
 import type { CsvFormat, CsvType, CsvValues } from '../../io/formats/csv/options.js';
 import { hasFields } from '../../io/formats/fields.js';
@@ -5,7 +6,6 @@ import type { FileStatus } from '../../io/fs/file-system.js';
 import { type FileSplit, hadoopSplits } from '../../io/input/splits.js';
 import type { App } from '../context/app.js';
 import { flag } from '../ops/arguments.js';
-import { builtin } from '../plan/builtin.js';
 import type { BuildContext, Plan } from '../plan/plan.js';
 import {
   BAD_RECORDS,

@@ -1,6 +1,6 @@
+import { builtin } from '../../core/plan/builtin.js';
 import { wholeFile } from '../../io/input/splits.js';
 import type { App } from '../context/app.js';
-import { builtin } from '../plan/builtin.js';
 import type { Plan } from '../plan/plan.js';
 import { checkOptions, type Paths, READ, type ReadOptions, SAVE, type SaveOptions } from './options.js';
 import { filePlan, splitEach } from './reading.js';

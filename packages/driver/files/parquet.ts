@@ -1,8 +1,8 @@
+import { builtin } from '../../core/plan/builtin.js';
 import { unwritableRecord } from '../../io/errors.js';
 import { brief, hasFields } from '../../io/formats/fields.js';
 import { inferSchema, isParquetType, type ParquetSchema, SCALAR_TYPES } from '../../io/formats/parquet/schema.js';
 import type { App } from '../context/app.js';
-import { builtin } from '../plan/builtin.js';
 import type { Plan } from '../plan/plan.js';
 import {
   checkOptions,

@@ -1,4 +1,5 @@
 import { capture } from '../../core/closure/capture.js';
+import { builtin } from '../../core/plan/builtin.js';
 import type { Shipped } from '../../core/plan/shipped.js';
 import type { Settings } from '../../core/settings/settings.js';
 import type { AccumulatorV2 } from '../../executor/api/accumulator.js';
@@ -13,7 +14,6 @@ import { bestHosts, encodeSplits, type FileSplit, hadoopSplits } from '../../io/
 import { inParallel } from '../../io/parallel.js';
 import type { App } from '../context/app.js';
 import { invalid } from '../ops/arguments.js';
-import { builtin } from '../plan/builtin.js';
 import { type BuildContext, type NodeSpec, Plan } from '../plan/plan.js';
 import type { BadRecordOptions, Paths, ReadOptions } from './options.js';
 import { ReadWarnings } from './warnings.js';

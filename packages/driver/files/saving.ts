@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { builtin } from '../../core/plan/builtin.js';
 import type { Shipped } from '../../core/plan/shipped.js';
 import type { Settings } from '../../core/settings/settings.js';
 import type { FileEncoder } from '../../executor/builtins/files.js';
@@ -8,7 +9,6 @@ import { fileSystemFor } from '../../io/fs/registry.js';
 import { checkOutput, type Receipt } from '../../io/output/committer.js';
 import { RenameCommitter } from '../../io/output/rename-committer.js';
 import { UploadCommitter } from '../../io/output/upload-committer.js';
-import { builtin } from '../plan/builtin.js';
 import type { PlanNode } from '../plan/node.js';
 import type { Plan } from '../plan/plan.js';
 import type { Run } from '../plan/run.js';

@@ -1,6 +1,6 @@
+import { builtin } from '../../core/plan/builtin.js';
 import { WRITABLES, type WritableType } from '../../io/formats/sequence/writables.js';
 import type { App } from '../context/app.js';
-import { builtin } from '../plan/builtin.js';
 import type { Plan } from '../plan/plan.js';
 import type { RecordOptions } from './binary.js';
 import { BAD_RECORDS, checkOptions, oneOf, type Paths, READ, SAVE, type SaveOptions } from './options.js';

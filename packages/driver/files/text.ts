@@ -1,9 +1,9 @@
+import { builtin } from '../../core/plan/builtin.js';
 import { MiB } from '../../core/units.js';
 import type { FileStatus } from '../../io/fs/file-system.js';
 import { cutFile, type FileSplit, packSplits, totalBytes, wholeFile } from '../../io/input/splits.js';
 import type { App } from '../context/app.js';
 import { numberIn } from '../ops/arguments.js';
-import { builtin } from '../plan/builtin.js';
 import type { Plan } from '../plan/plan.js';
 import {
   BAD_RECORDS,

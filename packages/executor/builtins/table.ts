@@ -1,10 +1,10 @@
 import assert from 'node:assert';
+import { pathToFileURL } from 'node:url';
+import { entryPath } from '../../core/home.js';
+import type { ModulesOf } from '../../core/plan/builtin.js';
 
-/**
- * The engine's own task-side code. Each function that a family exports is a factory, named
- * `family.export`, which a task calls to build what its plan names. A family loads on first use.
- */
-const families = {
+/** The core's modules of task-side code. Each function that one exports is a factory, which `builtin` names. */
+const modules = {
   records: () => import('./records.js'),
   partitions: () => import('./partitions.js'),
   numbers: () => import('./numbers.js'),
@@ -19,19 +19,21 @@ const families = {
   connector: () => import('./files-connector.js'),
 };
 
-type Families = { [F in keyof typeof families]: Awaited<ReturnType<(typeof families)[F]>> };
-type Factory = (...args: never[]) => unknown;
+declare module '../../core/plan/builtin.js' {
+  interface TaskModules extends ModulesOf<typeof modules> {}
+}
 
-export type BuiltinName = { [F in keyof Families]: `${F}.${keyof Families[F] & string}` }[keyof Families];
+type Factory = (...args: unknown[]) => unknown;
 
-export type Builtin<N extends BuiltinName> = N extends `${infer F extends keyof Families}.${infer E}`
-  ? Extract<Families[F][E & keyof Families[F]], Factory>
-  : never;
+/** A module loads on first use. One that is not in the table is a library's, and an entry point of the build. */
+function loadModule(name: string): Promise<Record<string, unknown>> {
+  if (Object.hasOwn(modules, name)) return modules[name as keyof typeof modules]();
+  return import(pathToFileURL(entryPath(`${name}-tasks`)).href);
+}
 
-export async function loadBuiltin(name: string): Promise<(...args: unknown[]) => unknown> {
-  const [family, member] = name.split('.');
-  assert(Object.hasOwn(families, family), `No family of builtins for ${name}`);
-  const exports: Record<string, unknown> = await families[family as keyof Families]();
-  assert(typeof exports[member] === 'function', `No builtin ${name}`);
-  return exports[member] as (...args: unknown[]) => unknown;
+export async function loadBuiltin(name: string): Promise<Factory> {
+  const [module, member] = name.split('.');
+  const factory = (await loadModule(module))[member];
+  assert(typeof factory === 'function', `No builtin ${name}`);
+  return factory as Factory;
 }
