@@ -81,11 +81,25 @@ export interface FreeReference {
   readonly assigns: boolean;
 }
 
-/** The uses of variables that the function does not declare. */
-export function freeReferences(program: Program): FreeReference[] {
+function scopesOf(program: Program): ReturnType<typeof import('eslint-scope').analyze> {
   const { analyze } = require('eslint-scope') as typeof import('eslint-scope');
   const options = { ecmaVersion: 2022, sourceType: 'script', ignoreEval: true, fallback: 'iteration' } as const;
-  const { globalScope } = analyze(program as never, options);
+  return analyze(program as never, options);
+}
+
+/** The variables that `node` declares, with the identifiers that refer to each. */
+export function variablesOf(program: Program, node: AnyNode): { declaration: AnyNode; references: AnyNode[] }[] {
+  return scopesOf(program)
+    .getDeclaredVariables(node as never)
+    .map(({ identifiers, references }) => ({
+      declaration: identifiers[0] as unknown as AnyNode,
+      references: references.map(({ identifier }) => identifier as unknown as AnyNode),
+    }));
+}
+
+/** The uses of variables that the function does not declare. */
+export function freeReferences(program: Program): FreeReference[] {
+  const { globalScope } = scopesOf(program);
   return (globalScope?.through ?? []).map((reference) => ({
     identifier: reference.identifier as unknown as FreeReference['identifier'],
     assigns: reference.isWrite(),

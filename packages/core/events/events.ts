@@ -11,6 +11,8 @@ export interface RddInfo {
   className: string;
   /** Such as `map at app.ts:12`. */
   callSite: string;
+  /** Tells apart the calls on one line. Event logs do not keep it. */
+  column?: number;
   numPartitions: number;
   /** Across shuffles too. */
   parentIds: number[];

@@ -38,6 +38,8 @@ export type BundleDependency =
 
 export interface BundleNode {
   rddId: number;
+  /** The user's call that made it, such as `sortBy at app.ts:12`, for messages. */
+  site?: string;
   numPartitions: number;
   operator: Operator;
   dependencies: BundleDependency[];

@@ -10,6 +10,8 @@ export type RecordOperator =
   | { kind: 'keys' | 'values' };
 
 export interface Aggregator {
+  /** The method that the user called, for messages. */
+  method?: string;
   /** Absent when a value is its own combiner, as in `reduceByKey`. */
   create?: Unary;
   mergeValue: Binary;
@@ -39,6 +41,8 @@ export type KeyedOperator =
 
 export interface StreamInput {
   partition: number;
+  /** The user's call, such as `mapAsync at app.ts:12`, for messages. */
+  site?: string;
   /** One per dependency. */
   inputs: Batches[];
   /** What the driver sent for this partition, such as a file split. */
@@ -70,8 +74,8 @@ export type Action =
   | { kind: 'collect'; limit?: number }
   /** From here on the result is one frame of at most one record: none for `reduce` over nothing. */
   | { kind: 'count' }
-  | { kind: 'reduce'; f: Binary }
-  | { kind: 'aggregate'; zero: Shipped; f: Binary }
+  | { kind: 'reduce'; f: Binary; method?: string }
+  | { kind: 'aggregate'; zero: Shipped; f: Binary; method?: string }
   /** An array of the `count` least records, in order. */
   | { kind: 'least'; count: number; compare: Binary }
   /** Awaits `f` where it returns a promise. No result. */

@@ -1,6 +1,7 @@
 import { SparkError } from '../../core/errors.js';
 import type { EventBus } from '../../core/events/bus.js';
 import { logConfig, logger } from '../../core/log/logger.js';
+import { warnOnce } from '../../core/log/once.js';
 import { writeStderr } from '../../core/log/output.js';
 import { onResourceWithdrawn } from '../../core/resources.js';
 import type { Settings } from '../../core/settings/settings.js';
@@ -141,6 +142,7 @@ export class ExecutorBackend implements Backend {
       heartbeat: () => {},
       report: (reports) => this.report(executor, reports),
       printed: (text) => writeStderr(prefixLines(`[executor ${executor.executorId}] `, text)),
+      warned: (message) => warnOnce('task', message),
       resource: (key) => {
         const offer = this.resources.offer(key, executor.peerAddress);
         this.cleaner.notePiledUp('bytes' in offer ? offer.bytes.length : offer.manifest.sizeBytes);

@@ -55,12 +55,10 @@ export class SparkContext implements AsyncDisposable {
 
   /** Returns at once. The executors start in the background. */
   constructor(conf?: SparkConf);
-  constructor(master: string, appName: string, conf?: SparkConf);
+  constructor(master: string, appName?: string, conf?: SparkConf);
   constructor(first: SparkConf | string = new SparkConf(), appName?: string, base?: SparkConf) {
-    const conf =
-      typeof first === 'string'
-        ? (base?.clone() ?? new SparkConf()).setMaster(first).setAppName(appName as string)
-        : first;
+    const conf = typeof first === 'string' ? (base?.clone() ?? new SparkConf()).setMaster(first) : first;
+    if (typeof first === 'string' && appName !== undefined) conf.setAppName(appName);
     if (!(conf instanceof SparkConf)) throw invalid('The settings of a SparkContext', conf, 'a SparkConf');
     checkAlone();
     this.app = new App(conf.toSettings());

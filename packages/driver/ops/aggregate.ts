@@ -59,7 +59,7 @@ export async function aggregate<U>(
 ): Promise<U> {
   const f = ship(add, method);
   const shippedMerge = merge === add ? f : ship(merge, method);
-  const action: Action = { kind: 'aggregate', zero: capture(zero, `the zero value of ${method}`), f };
+  const action: Action = { kind: 'aggregate', zero: capture(zero, `the zero value of ${method}`), f, method };
   const start = copier(zero as U)();
   return mergeAll(
     [start, ...(await partials<U>(plan, action))],
@@ -141,9 +141,15 @@ export async function treeReduce<T>(plan: Plan<T>, merge: Merge<T>, depth: numbe
   return act(plan, async (node, run) => {
     const levels = treeLevels(node.numPartitions, depth);
     const leaves =
-      levels.length === 0 ? node : run.inner(mapped(node, { kind: 'stream', f: builtin('partitions.folded', f) }));
-    const top = mergeInTree(plan.context, run, leaves, levels, reducing(f));
-    return mergeAll(concatenate(await run.job<T>(top, { kind: 'reduce', f })), driverCopy(f, merge), 'treeReduce');
+      levels.length === 0
+        ? node
+        : run.inner(mapped(node, { kind: 'stream', f: builtin('partitions.folded', 'treeReduce', f) }));
+    const top = mergeInTree(plan.context, run, leaves, levels, reducing(f, 'treeReduce'));
+    return mergeAll(
+      concatenate(await run.job<T>(top, { kind: 'reduce', f, method: 'treeReduce' })),
+      driverCopy(f, merge),
+      'treeReduce',
+    );
   });
 }
 
@@ -167,11 +173,13 @@ export async function treeAggregate<U>(
     const levels = treeLevels(node.numPartitions, depth);
     let totals: U[];
     if (levels.length === 0) {
-      totals = concatenate(await run.job<U>(node, { kind: 'aggregate', zero: shipped.zero, f: shipped.add }));
+      totals = concatenate(await run.job<U>(node, { kind: 'aggregate', zero: shipped.zero, f: shipped.add, method }));
     } else {
       const zeros: Shipped<() => never> = { kind: 'copies', of: shipped.zero };
-      const leaves = run.inner(mapped(node, { kind: 'stream', f: builtin('partitions.folded', shipped.add, zeros) }));
-      const top = mergeInTree(plan.context, run, leaves, levels, fromZero(zeros, shipped.merge, shipped.merge));
+      const leaves = run.inner(
+        mapped(node, { kind: 'stream', f: builtin('partitions.folded', method, shipped.add, zeros) }),
+      );
+      const top = mergeInTree(plan.context, run, leaves, levels, fromZero(zeros, shipped.merge, shipped.merge, method));
       totals = concatenate(await run.job<U>(top, { kind: 'collect' }));
     }
     // Spark ends with a fold over the totals, which uses the zero once more for each.

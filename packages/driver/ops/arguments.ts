@@ -5,6 +5,7 @@ import { captureAt } from '../../core/closure/self-contained.js';
 import { SparkError } from '../../core/errors.js';
 import type { Captured } from '../../core/plan/shipped.js';
 import { currentCallSite } from '../plan/call-site.js';
+import { warnOfMissingArguments } from './parameters.js';
 
 /** A whole number that makes a random choice repeatable. */
 export type Seed = number | bigint;
@@ -48,5 +49,6 @@ export function seedOf(seed: Seed | undefined): bigint {
 /** Copies a function of the user's, and all that it refers to, as they are now. */
 export function ship<F extends (...args: never[]) => unknown>(f: F, method: string): Captured<F> {
   if (typeof f !== 'function') throw invalid(`The function of ${method}`, f, 'a function');
+  warnOfMissingArguments(f, method);
   return captureAt(f, method, () => currentCallSite().long);
 }

@@ -13,8 +13,8 @@ import { gathered, isPartitionedBy, type Partitioning, partitioned, toPartitione
 type Unary = (value: never) => unknown;
 type Binary = (left: never, right: never) => unknown;
 
-export function reducing(merge: Shipped<Binary>): Aggregator {
-  return { mergeValue: merge, mergeCombiners: merge };
+export function reducing(merge: Shipped<Binary>, method?: string): Aggregator {
+  return { method, mergeValue: merge, mergeCombiners: merge };
 }
 
 /** A function that gives a fresh copy of `zero` at each call, so that the user may change it in place. */
@@ -22,8 +22,13 @@ export function copiesOf(zero: unknown, method: string): Shipped<() => never> {
   return { kind: 'copies', of: capture(zero, `the zero value of ${method}`) };
 }
 
-export function fromZero(zero: Shipped<() => never>, add: Shipped<Binary>, merge: Shipped<Binary>): Aggregator {
-  return { create: builtin('records.fromZero', zero, add), mergeValue: add, mergeCombiners: merge };
+export function fromZero(
+  zero: Shipped<() => never>,
+  add: Shipped<Binary>,
+  merge: Shipped<Binary>,
+  method?: string,
+): Aggregator {
+  return { method, create: builtin('records.fromZero', zero, add), mergeValue: add, mergeCombiners: merge };
 }
 
 export function combined(
@@ -43,6 +48,7 @@ export function combine<U>(plan: Plan, aggregator: Aggregator, n?: Partitioning)
 export function combineByKey<U>(plan: Plan, create: Unary, add: Binary, merge: Binary, n?: Partitioning): Plan<U> {
   const method = 'combineByKey';
   const aggregator = {
+    method,
     create: ship(create, method),
     mergeValue: ship(add, method),
     mergeCombiners: ship(merge, method),
@@ -51,17 +57,17 @@ export function combineByKey<U>(plan: Plan, create: Unary, add: Binary, merge: B
 }
 
 export function reduceByKey<U>(plan: Plan, merge: Binary, n?: Partitioning): Plan<U> {
-  return combine(plan, reducing(ship(merge, 'reduceByKey')), n);
+  return combine(plan, reducing(ship(merge, 'reduceByKey'), 'reduceByKey'), n);
 }
 
 export function foldByKey<U>(plan: Plan, zero: unknown, merge: Binary, n?: Partitioning): Plan<U> {
   const shipped = ship(merge, 'foldByKey');
-  return combine(plan, fromZero(copiesOf(zero, 'foldByKey'), shipped, shipped), n);
+  return combine(plan, fromZero(copiesOf(zero, 'foldByKey'), shipped, shipped, 'foldByKey'), n);
 }
 
 export function aggregateByKey<U>(plan: Plan, zero: unknown, add: Binary, merge: Binary, n?: Partitioning): Plan<U> {
   const method = 'aggregateByKey';
-  return combine(plan, fromZero(copiesOf(zero, method), ship(add, method), ship(merge, method)), n);
+  return combine(plan, fromZero(copiesOf(zero, method), ship(add, method), ship(merge, method), method), n);
 }
 
 /** Applies a keyed operator once each key's records have been brought to one partition. */

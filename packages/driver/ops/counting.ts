@@ -36,7 +36,7 @@ export async function countByValue<T>(plan: Plan<T>): Promise<Map<T, number>> {
 
 export async function reduceByKeyLocally<K, V>(plan: Plan<Pair<K, V>>, merge: (a: V, b: V) => V): Promise<Map<K, V>> {
   const shipped = ship(merge, 'reduceByKeyLocally');
-  const aggregator = reducing(shipped);
+  const aggregator = reducing(shipped, 'reduceByKeyLocally');
   const local = driverCopy(shipped, merge);
   const map = new ValueMap<K, V>();
   for (const [key, value] of await collect(

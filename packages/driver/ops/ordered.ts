@@ -6,6 +6,7 @@ import type { PlanContext, Run } from '../plan/run.js';
 import { flag, partitionCount, ship } from './arguments.js';
 import { gather } from './by-key.js';
 import { indexes, mapped } from './nodes.js';
+import { refuseComparator } from './parameters.js';
 import { gathered, type Partitioning, toPartitioner } from './partitioning.js';
 import { sampleBounds } from './range-bounds.js';
 import { RangePartitioner, withBounds } from './range-partitioner.js';
@@ -29,6 +30,7 @@ export function sortByKey<T>(plan: Plan<T>, ascending: boolean, n?: number): Pla
 }
 
 export function sortBy<T>(plan: Plan<T>, f: (record: T) => unknown, ascending: boolean, n?: number): Plan<T> {
+  refuseComparator(f, 'sortBy');
   const keyBy: Operator = { kind: 'keyBy', f: ship(f, 'sortBy') };
   const sort = sorter(plan.context, ascending, n);
   return new Plan(plan.context, [plan], async ([input], { run, inner }) =>

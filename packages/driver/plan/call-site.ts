@@ -49,7 +49,8 @@ function describe(frames: NodeJS.CallSite[], lines: string[]): CallSite {
   const method = entry?.getFunctionName()?.replace(/^_|\d+$/g, '') ?? '<unknown>';
   const userLines = lines.filter(isUserFrame);
   const place = placeOf(userLines[0]) ?? '<unknown>';
-  return { short: `${method} at ${place}`, long: userLines.map((text) => text.trim()).join('\n') };
+  const column = Number(/(\d+)\)?$/.exec(userLines[0] ?? '')?.[1] ?? 1);
+  return { short: `${method} at ${place}`, long: userLines.map((text) => text.trim()).join('\n'), column };
 }
 
 /** Such as `app.ts:12`: the innermost line of a stack trace that is the app's own, or else a package's. */

@@ -21,6 +21,8 @@ export interface CallSite {
   readonly short: string;
   /** The user's frames. */
   readonly long: string;
+  /** Where the method's name starts on its line, from 1. */
+  readonly column?: number;
 }
 
 /**

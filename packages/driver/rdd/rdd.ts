@@ -33,7 +33,7 @@ import * as zipping from '../ops/zip.js';
 import { preferredHosts } from '../plan/lineage.js';
 import { act, type Plan } from '../plan/plan.js';
 import { debugString, describeNode } from './debug-string.js';
-import { StorageLevel } from './storage-level.js';
+import { levelOf, type StorageLevel } from './storage-level.js';
 import type { Row, Rows, Total } from './types.js';
 
 type Compare<T> = (a: T, b: T) => number;
@@ -686,8 +686,9 @@ export class RDD<out T> {
   // Caching and checkpoints
 
   /** Keeps each partition once it has been computed. Do not change the records of a persisted RDD in place. */
-  persist(level: StorageLevel = StorageLevel.MEMORY_ONLY): this {
-    this.#persistence.persist(level);
+  persist(level?: StorageLevel): this;
+  persist(...given: [level?: StorageLevel]): this {
+    this.#persistence.persist(levelOf(given));
     this.context.app.persisted.note(this);
     return this;
   }

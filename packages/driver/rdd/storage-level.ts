@@ -1,4 +1,5 @@
 import { registerEngineValue } from '../../core/closure/engine-values.js';
+import type { SparkError } from '../../core/errors.js';
 import { keysEqual } from '../../core/values/equality.js';
 import { invalid } from '../ops/arguments.js';
 
@@ -34,9 +35,9 @@ export class StorageLevel {
 
   /** The level with a name such as `MEMORY_AND_DISK`. */
   static fromString(name: string): StorageLevel {
-    const level: unknown = Reflect.get(StorageLevel, name);
+    const level: unknown = Object.getOwnPropertyDescriptor(StorageLevel, name)?.value;
     if (level instanceof StorageLevel) return level;
-    throw invalid('A storage level', name, `one of ${Object.keys(StorageLevel).join(', ')}`);
+    throw unknownLevel(name);
   }
 
   /** Whether it keeps anything. */
@@ -58,6 +59,32 @@ export class StorageLevel {
   toString(): string {
     return this.description;
   }
+}
+
+/** The last name that was asked of `StorageLevel` in vain. It tells a typo from an optional level that is not set. */
+let misspelt: string | undefined;
+
+Object.setPrototypeOf(
+  StorageLevel,
+  new Proxy(Function.prototype, {
+    get(target, name, receiver): unknown {
+      if (typeof name === 'string' && /^[A-Z]|memory|disk|heap/.test(name)) misspelt = name;
+      return Reflect.get(target, name, receiver);
+    },
+  }),
+);
+
+/** The level that the arguments of `persist` name. */
+export function levelOf(given: readonly [level?: StorageLevel]): StorageLevel {
+  if (given[0] !== undefined) return given[0];
+  if (given.length === 0 || misspelt === undefined) return StorageLevel.MEMORY_ONLY;
+  const name = misspelt;
+  misspelt = undefined;
+  throw unknownLevel(name);
+}
+
+function unknownLevel(name: string): SparkError {
+  return invalid('A storage level', name, `one of ${Object.keys(StorageLevel).join(', ')}`);
 }
 
 registerEngineValue('StorageLevel', StorageLevel);

@@ -2,6 +2,7 @@
 import { SparkError } from '../../core/errors.js';
 import type { StreamFunction } from '../../core/plan/operators.js';
 import { eachBatch } from '../../core/stream/batches.js';
+import { promised } from '../compile/checks.js';
 import { mapBatches } from './map-batches.js';
 
 type Rows = Iterable<never>;
@@ -65,18 +66,12 @@ export function numbered(starts: Float64Array, step: number): StreamFunction {
 }
 
 /** A partition as at most one record: its total, or without `zero` nothing if it is empty. */
-export function folded(step: Step, zero?: () => unknown): StreamFunction {
+export function folded(method: string, step: Step, zero?: () => unknown): StreamFunction {
   return async ({ inputs }) => {
     const total = zero ? [zero()] : [];
     await eachBatch(inputs[0], (batch) => {
       for (const record of batch) total[0] = total.length === 0 ? record : step(total[0] as never, record as never);
-      if (total[0] instanceof Promise) {
-        throw new SparkError(
-          'ASYNC_FUNCTION',
-          'A function that merges returned a promise',
-          'Await with mapAsync first.',
-        );
-      }
+      if (total[0] instanceof Promise) promised(method, total[0]);
     });
     return [total];
   };

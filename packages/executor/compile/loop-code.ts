@@ -61,7 +61,9 @@ export class LoopCode {
     const result = this.constant(expression);
     // `instanceof` walks the prototypes, which arrays are spared.
     const isPromise = `typeof ${result} === 'object' && !Array.isArray(${result}) && ${result} instanceof Promise`;
-    this.line(`if (${known ? `${result} !== ${known} && ` : ''}${isPromise}) promised('${operator}', ${result});`);
+    this.line(
+      `if (${known ? `${result} !== ${known} && ` : ''}${isPromise}) promised(${JSON.stringify(operator)}, ${result});`,
+    );
     return result;
   }
 
@@ -81,7 +83,7 @@ export class LoopCode {
     const items = this.constant(expression);
     const [iterator, index, item] = [this.name(), this.name(), this.name()];
     this.open(
-      `let ${iterator} = Array.isArray(${items}) ? undefined : iteratorOf('${operator}', ${items});
+      `let ${iterator} = Array.isArray(${items}) ? undefined : iteratorOf(${JSON.stringify(operator)}, ${items});
       try { for (let ${index} = 0; ; ${index}++) {
         let ${item};
         if (${iterator} === undefined) {

@@ -2,7 +2,7 @@ import { columnOf, valuesOf } from '../../core/frames/column.js';
 import { type PairBatch, type PairColumns, readFrame, readPairFrame } from '../../core/frames/frame.js';
 import { BATCH_SIZE, type Batches } from '../../core/stream/batches.js';
 import { estimateItems } from '../memory/size.js';
-import { notPair } from './checks.js';
+import { iteratorOf, notPair } from './checks.js';
 import type { Cursor } from './loop.js';
 
 /** Gives a stream of frames' batches, each read by `decode`. */
@@ -22,6 +22,15 @@ export function framesSource(frames: Iterable<Uint8Array>): Source {
       for (const frame of frames) yield decode(frame);
     },
   };
+}
+
+/** What the partition function at `site` gave. */
+export function returnedSource(result: unknown, site: string): Source {
+  if (Array.isArray(result)) return { kind: 'records', batches: [result] };
+  if (typeof result === 'object' && result !== null && Symbol.asyncIterator in result) {
+    return { kind: 'records', batches: batchAsync(result as AsyncIterable<unknown>) };
+  }
+  return { kind: 'cursor', iterator: iteratorOf(site, result) };
 }
 
 export function decodePairs(frame: Uint8Array): PairBatch {

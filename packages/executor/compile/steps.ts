@@ -13,47 +13,48 @@ export function codeIdOf(shipped: Shipped): string {
   return shipped.kind === 'captured' ? shipped.codeId : shipped.kind === 'builtin' ? shipped.name : 'copies';
 }
 
-type Emit = (code: LoopCode, record: RecordCode, f: string) => RecordCode;
+type Emit = (code: LoopCode, record: RecordCode, f: string, site: string) => RecordCode;
 
 const onRecords = {
-  map: (code, record, f) => ({ whole: code.call('map', `${f}(${code.whole(record)})`) }),
-  flatMap: (code, record, f) => ({ whole: code.eachOf('flatMap', `${f}(${code.whole(record)})`) }),
-  filter(code, record, f) {
+  map: (code, record, f, site) => ({ whole: code.call(site, `${f}(${code.whole(record)})`) }),
+  flatMap: (code, record, f, site) => ({ whole: code.eachOf(site, `${f}(${code.whole(record)})`) }),
+  filter(code, record, f, site) {
     const whole = code.whole(record);
-    code.line(`if (!${code.call('filter', `${f}(${whole})`)}) continue;`);
+    code.line(`if (!${code.call(site, `${f}(${whole})`)}) continue;`);
     return { whole };
   },
-  keyBy(code, record, f) {
+  keyBy(code, record, f, site) {
     const value = code.whole(record);
-    return { key: code.call('keyBy', `${f}(${value})`), value };
+    return { key: code.call(site, `${f}(${value})`), value };
   },
 } satisfies Record<string, Emit>;
 
 const onPairs = {
   keys: (code, record) => ({ whole: code.pair(record).key }),
   values: (code, record) => ({ whole: code.pair(record).value }),
-  mapValues(code, record, f) {
+  mapValues(code, record, f, site) {
     const { key, value } = code.pair(record);
-    return { key, value: code.call('mapValues', `${f}(${value})`) };
+    return { key, value: code.call(site, `${f}(${value})`) };
   },
-  flatMapValues(code, record, f) {
+  flatMapValues(code, record, f, site) {
     const { key, value } = code.pair(record);
-    return { key, value: code.eachOf('flatMapValues', `${f}(${value})`) };
+    return { key, value: code.eachOf(site, `${f}(${value})`) };
   },
-  mapGroups(code, record, f) {
+  mapGroups(code, record, f, site) {
     const { key, value } = code.pair(record);
-    return { key, value: code.call('mapGroups', `${f}(${key}, ${value})`) };
+    return { key, value: code.call(site, `${f}(${key}, ${value})`) };
   },
 } satisfies Record<string, Emit>;
 
 const emitters: Record<RecordOperator['kind'] | 'mapGroups', Emit> = { ...onRecords, ...onPairs };
 
-export function recordStep(kind: keyof typeof emitters, callee?: Callee): Step {
+/** `site` is what messages call the step. */
+export function recordStep(kind: keyof typeof emitters, callee?: Callee, site: string = kind): Step {
   return {
-    signature: `${kind}:${callee?.codeId}`,
+    signature: `${kind}:${callee?.codeId}:${site}`,
     takesPair: kind in onPairs,
     operand: callee?.f,
-    emit: emitters[kind],
+    emit: (code, record, f) => emitters[kind](code, record, f, site),
   };
 }
 

@@ -164,6 +164,7 @@ export class Executor {
       memorySetting: address === '' ? '--driver-memory' : '--executor-memory',
       killTimeoutMs: settings.get('spark.task.reaper.killTimeout'),
       printed: (stream, text) => this.output.print(stream, text),
+      warned: (message) => this.driver.tell('warned', message),
       smallBundle: (key) => {
         const bytes = this.resources.peek(key);
         return bytes && bytes.length <= SMALL_RESOURCE_BYTES ? bytes : undefined;

@@ -65,6 +65,8 @@ export interface DriverCalls {
   heartbeat(): void;
   report(reports: Report[]): void;
   printed(text: string): void;
+  /** A warning about the app's own code, which the driver logs once however many threads give it. */
+  warned(message: string): void;
   resource(key: string): { bytes: Uint8Array } | { manifest: ResourceManifest };
   /** The bytes, or with `allowPeer` perhaps an executor that has them. */
   resourceChunk(key: string, index: number, allowPeer: boolean): { bytes: Uint8Array } | { peer: string };

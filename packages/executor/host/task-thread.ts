@@ -18,7 +18,7 @@ const STACK_MB = 64;
 const TERMINATE_WAIT_MS = 2000;
 
 /** The calls that are about the thread itself, and so are answered here. */
-type OwnCalls = 'ready' | 'taskEnded' | 'printed' | 'exported';
+type OwnCalls = 'ready' | 'taskEnded' | 'printed' | 'warned' | 'exported';
 
 /** What a task thread's owner provides and is told. */
 export interface ThreadOwner {
@@ -29,6 +29,7 @@ export interface ThreadOwner {
   killTimeoutMs: number;
   calls: Omit<HostCalls, OwnCalls>;
   printed: HostCalls['printed'];
+  warned: HostCalls['warned'];
   smallBundle(key: string): Uint8Array | undefined;
   /** `ran` is false for a task that was taken back before it started. */
   taskEnded(outcome: TaskOutcome, ran: boolean): void;
@@ -195,6 +196,7 @@ export class TaskThread {
         this.owner.printed(stream, text);
         control.afterPrinting(text.length);
       },
+      warned: this.owner.warned,
       exported: (request, bytes) => this.exports.get(request)?.(bytes),
     };
     const link = new Link<ThreadCalls>((envelope: Envelope) => {

@@ -9,6 +9,7 @@ import { tableSeed } from './key-table.js';
 import { groupTooLarge } from './too-large.js';
 
 export interface BuiltAggregator {
+  method: string;
   create: Callee | undefined;
   mergeValue: Callee;
   mergeCombiners: Callee;
@@ -28,7 +29,7 @@ const MAX_SPILL_LEVELS = 7;
 export async function combineInto(
   task: RunningTask,
   input: Pipeline,
-  { create, mergeValue }: BuiltAggregator,
+  { method, create, mergeValue }: BuiltAggregator,
   writer: PartitionedWriter,
   shuffleId: number,
 ): Promise<void> {
@@ -46,7 +47,7 @@ export async function combineInto(
     if (!pays) combiner.bypassing = Math.min(records * BACK_OFF, MAX_BYPASSED);
   });
   combiner.bypass = writer;
-  await input.into(combiner.sink({ create, merge: mergeValue }));
+  await input.into(combiner.sink({ method, create, merge: mergeValue }));
   flush();
 }
 
@@ -54,13 +55,13 @@ export async function combineInto(
 export async function combine(
   task: RunningTask,
   input: Pipeline,
-  { create, mergeValue, mergeCombiners }: BuiltAggregator,
+  { method, create, mergeValue, mergeCombiners }: BuiltAggregator,
   holds: 'values' | 'combiners',
   rddId: number,
 ): Promise<Pipeline> {
-  const merging: Combining = { create: undefined, merge: mergeCombiners };
+  const merging: Combining = { method, create: undefined, merge: mergeCombiners };
   const spilling = new SpillingCombiner(task, merging, rddId, 0);
-  await input.into(spilling.combiner.sink(holds === 'values' ? { create, merge: mergeValue } : merging));
+  await input.into(spilling.combiner.sink(holds === 'values' ? { method, create, merge: mergeValue } : merging));
   return new Pipeline(task, { kind: 'pairs', batches: spilling.results() });
 }
 

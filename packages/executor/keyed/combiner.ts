@@ -13,6 +13,8 @@ const MAX_INTERVAL = 251;
 const INTERVAL_BYTES = 1024 * 1024;
 
 export interface Combining {
+  /** What messages call it. */
+  method: string;
   /** Absent when a value is its own combiner. */
   create: Callee | undefined;
   merge: Callee;
@@ -56,7 +58,7 @@ export class Combiner {
   sink(combining: Combining): Step {
     const { create, merge } = combining;
     const operand = { combiner: this, create: create?.f, merge: merge.f };
-    const signature = `${create?.codeId}:${merge.codeId}`;
+    const signature = `${combining.method}:${create?.codeId}:${merge.codeId}`;
     const step = (name: string, emit: typeof emitSink): Step => ({
       signature: `${name}:${signature}`,
       takesPair: true,
@@ -161,12 +163,12 @@ function emitStagedMerge(code: LoopCode, { value }: PairCode, combining: Combini
   emitUpdate(code, value, combining);
 }
 
-function emitCreate(code: LoopCode, value: string, { create }: Combining): string {
-  return create ? code.call('an aggregation', `create(${value})`) : value;
+function emitCreate(code: LoopCode, value: string, { create, method }: Combining): string {
+  return create ? code.call(method, `create(${value})`) : value;
 }
 
 function emitUpdate(code: LoopCode, value: string, combining: Combining): void {
-  const merged = (old: string): string => code.call('an aggregation', `merge(${old}, ${value})`);
+  const merged = (old: string): string => code.call(combining.method, `merge(${old}, ${value})`);
   code.line('const { objects } = combiner; if (cell < 0) {');
   code.line(`combiner.insert(~cell, ${emitCreate(code, value, combining)});`);
   code.line('} else if (objects === undefined) {');

@@ -22,10 +22,12 @@ export async function runAction(
     case 'count':
       return encodeFrames([await count(input)]);
     case 'reduce':
-      return encodeFrames(await fold('reduce', input, await builder.callee(action.f), []));
+      return encodeFrames(await fold(action.method ?? 'reduce', input, await builder.callee(action.f), []));
     case 'aggregate':
       return encodeFrames(
-        await fold('aggregate', input, await builder.callee(action.f), [await builder.build(action.zero)]),
+        await fold(action.method ?? 'aggregate', input, await builder.callee(action.f), [
+          await builder.build(action.zero),
+        ]),
       );
     case 'least':
       return encodeFrames([await least(input, action.count, await builder.callee(action.compare))]);
@@ -89,17 +91,12 @@ async function count(input: Pipeline): Promise<number> {
 }
 
 /** `start` holds the zero value, or is empty if the first record is to be it. So is the result, for no records. */
-async function fold(
-  name: 'reduce' | 'aggregate',
-  input: Pipeline,
-  { f, codeId }: Callee,
-  start: unknown[],
-): Promise<unknown[]> {
+async function fold(name: string, input: Pipeline, { f, codeId }: Callee, start: unknown[]): Promise<unknown[]> {
   const state = { f, started: start.length > 0, result: start[0] };
   await input.into(
     recordSink(`${name}:${codeId}`, state, (code, record, sink) => {
       code.before(`let { f, started, result } = ${sink};`);
-      if (name === 'reduce') code.line(`if (!started) { started = true; result = ${record}; continue; }`);
+      if (start.length === 0) code.line(`if (!started) { started = true; result = ${record}; continue; }`);
       code.line(`result = ${code.call(name, `f(result, ${record})`, 'result')};`);
       code.after(`${sink}.started = started; ${sink}.result = result;`);
     }),

@@ -20,8 +20,9 @@ export class Builder {
     return { f: await this.build(shipped), codeId: codeIdOf(shipped) };
   }
 
-  async aggregator({ create, mergeValue, mergeCombiners }: Aggregator): Promise<BuiltAggregator> {
+  async aggregator({ method, create, mergeValue, mergeCombiners }: Aggregator): Promise<BuiltAggregator> {
     return {
+      method: method ?? 'an aggregation',
       create: create && (await this.callee(create)),
       mergeValue: await this.callee(mergeValue),
       mergeCombiners: await this.callee(mergeCombiners),

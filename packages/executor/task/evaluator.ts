@@ -4,10 +4,9 @@ import { type BundleDependency, type BundleNode, parentPartitions, type TaskBund
 import type { Operator } from '../../core/plan/operators.js';
 import type { TaskPayload } from '../../core/task/task.js';
 import type { BlockCache } from '../cache/block-cache.js';
-import { iteratorOf } from '../compile/checks.js';
 import { Pipeline } from '../compile/pipeline.js';
 import { Rows } from '../compile/rows.js';
-import { batchAsync, framesSource, rangeBatches } from '../compile/sources.js';
+import { framesSource, rangeBatches, returnedSource } from '../compile/sources.js';
 import { recordStep } from '../compile/steps.js';
 import { cartesian } from '../keyed/cartesian.js';
 import { combine } from '../keyed/combine.js';
@@ -41,7 +40,7 @@ export class Evaluator {
   }
 
   private async compute(
-    { operator, dependencies, rddId, numPartitions }: BundleNode,
+    { operator, dependencies, rddId, numPartitions, site }: BundleNode,
     partition: number,
   ): Promise<Pipeline> {
     const { task, builder } = this;
@@ -54,7 +53,7 @@ export class Evaluator {
       case 'mapValues':
       case 'flatMapValues':
       case 'keyBy':
-        return (await inputs[0]()).append(recordStep(operator.kind, await builder.callee(operator.f)));
+        return (await inputs[0]()).append(recordStep(operator.kind, await builder.callee(operator.f), site));
       case 'keys':
       case 'values':
         return (await inputs[0]()).append(recordStep(operator.kind));
@@ -81,12 +80,15 @@ export class Evaluator {
       case 'range':
         return Pipeline.of(task, rangeBatches(operator, partition, numPartitions));
       case 'partitions':
-        return this.mapPartitions(operator, inputs, partition);
+        return this.mapPartitions(operator, inputs, partition, site);
       case 'stream': {
         const f = await builder.build(operator.f);
         const streams = [];
         for (const input of inputs) streams.push((await input()).batches());
-        return Pipeline.of(task, await f({ partition, inputs: streams, payload: this.payload(rddId, partition) }));
+        return Pipeline.of(
+          task,
+          await f({ partition, site, inputs: streams, payload: this.payload(rddId, partition) }),
+        );
       }
       case 'storedOnly':
         throw new SparkError(
@@ -128,17 +130,14 @@ export class Evaluator {
     operator: Extract<Operator, { kind: 'partitions' }>,
     inputs: readonly Input[],
     partition: number,
+    site = 'mapPartitions',
   ): Promise<Pipeline> {
     const { task } = this;
     const f = await this.builder.build(operator.f);
     const rows: Rows[] = [];
     for (const input of inputs) rows.push(await Rows.of(task, await input()));
     const result = await f(partition, ...(rows as Iterable<never>[]));
-    let pipeline: Pipeline;
-    if (Array.isArray(result)) pipeline = Pipeline.of(task, [result]);
-    else if (isAsyncIterable(result)) pipeline = Pipeline.of(task, batchAsync(result));
-    else pipeline = new Pipeline(task, { kind: 'cursor', iterator: iteratorOf('mapPartitions', result) });
-    return pipeline.onClose(() => {
+    return new Pipeline(task, returnedSource(result, site)).onClose(() => {
       for (const input of rows) input.close();
     });
   }
@@ -148,8 +147,4 @@ export class Evaluator {
     const payload = this.payloads.get(`${rddId}/${partition}`);
     return payload?.resourceKey ? this.task.host.resource(payload.resourceKey) : payload?.bytes;
   }
-}
-
-function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
-  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
 }

@@ -37,6 +37,8 @@ export interface TaskHost {
   fetchShuffle(shuffleId: number, reducePartition: number, blocks: readonly MapStatus[]): Iterable<ShuffleChunk>;
   /** Asks the driver whether this attempt is the one that commits its partition's output. */
   canCommit(task: TaskSpec): boolean;
+  /** Has the driver log a warning about the app's code. It does not block. */
+  warn(message: string): void;
   /** Why the running task was killed, if it was. Cheap enough for every batch. */
   killReason(): string | undefined;
 

@@ -49,6 +49,7 @@ export interface HostCalls {
   ready(): void;
   taskEnded(outcome: TaskOutcome): void;
   printed(stream: OutputStream, text: string | Uint8Array): void;
+  warned(message: string): void;
   resource(key: string): Promise<Uint8Array>;
   mapStatuses(shuffleId: number, epoch: number): Promise<Uint8Array>;
   canCommit(task: CommitRequest): Promise<boolean>;

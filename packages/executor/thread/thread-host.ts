@@ -64,6 +64,10 @@ export class ThreadHost implements TaskHost {
     return this.call('canCommit', { taskId, stageId, stageAttempt, partition, attemptNumber });
   }
 
+  warn(message: string): void {
+    this.mailbox.tell('warned', message);
+  }
+
   killReason(): string | undefined {
     this.mailbox.poll();
     this.loop.serveExports();

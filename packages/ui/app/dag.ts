@@ -73,10 +73,10 @@ function rddNode(rdd: RddInfo, code: string | undefined): Node {
   return { id: rdd.rddId, parentIds: rdd.parentIds, width: NODE.width, height: NODE.height, content };
 }
 
-function rddsPicture(stage: StageRecord, limit: number, codeAt: (callSite: string) => string | undefined): Picture {
+function rddsPicture(stage: StageRecord, limit: number, codeAt: (rdd: RddInfo) => string | undefined): Picture {
   const rdds = stage.info.rdds.slice(0, limit);
   if (rdds.length === 0) return { width: NODE.width, height: 0, content: html`` };
-  const nodes = rdds.map((rdd) => rddNode(rdd, codeAt(rdd.callSite)));
+  const nodes = rdds.map((rdd) => rddNode(rdd, codeAt(rdd)));
   const picture = arrange(nodes.reverse(), 'TB', 20);
   if (stage.info.rdds.length <= limit) return picture;
   const content = html`<text class="more" x="${picture.width / 2}" y="12">Earlier steps are left out</text><g transform="translate(0,24)">${picture.content}</g>`;

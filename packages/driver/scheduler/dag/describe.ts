@@ -34,6 +34,7 @@ function describeRdds(last: PlanNode): RddInfo[] {
       name: name ?? className,
       className,
       callSite: callSite.short,
+      column: callSite.column,
       numPartitions,
       parentIds,
       storage,

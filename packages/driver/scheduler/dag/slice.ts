@@ -53,6 +53,7 @@ function toBundleNode(node: PlanNode, positions: ReadonlyMap<PlanNode, number>):
         : { kind: 'narrow', parent: positions.get(dependency.parent) as number, mapping: dependency.mapping },
   );
   const copy: BundleNode = { rddId: node.id, numPartitions: node.numPartitions, operator: node.operator, dependencies };
+  if ('f' in node.operator) copy.site = node.callSite.short;
   if (node.storage) copy.storage = node.storage;
   return copy;
 }
