@@ -10,7 +10,7 @@ import { SequenceFileWriter, type SequenceOutput } from '../../packages/io/forma
 import type { SplitInput } from '../../packages/io/input/split-input.js';
 import { Random } from '../support/random.js';
 import { encode, MemoryFile } from './memory-file.js';
-import { SAMPLE_BATCHES } from './object-sample.js';
+import { SAMPLE_BATCHES, SAMPLE_BATCHES_V2 } from './object-sample.js';
 
 const random = new Random(1);
 const noise = (): string => Array.from({ length: random.int(0, 40) }, () => random.next().toString(36)).join('');
@@ -77,9 +77,12 @@ test('an object file is shared among splits, and may be empty', async () => {
   assert.deepEqual(await new MemoryFile(encode(new ObjectFileWriter(), [])).read(readObjectFile, 5), []);
 });
 
-test('the committed sample of version 1 is still read', async () => {
-  const sample = readFileSync(new URL('../samples/objects-v1/part-00000', import.meta.url));
-  assert.deepEqual(await new MemoryFile(sample).read(readObjectFile), SAMPLE_BATCHES.flat());
+test('the committed sample of each version is still read', async () => {
+  for (const [version, batches] of Object.entries({ 1: SAMPLE_BATCHES, 2: SAMPLE_BATCHES_V2 })) {
+    const sample = readFileSync(new URL(`../samples/objects-v${version}/part-00000`, import.meta.url));
+    assert.equal(sample[7], Number(version));
+    assert.deepEqual(await new MemoryFile(sample).read(readObjectFile), batches.flat());
+  }
 });
 
 test('an object file that is cut anywhere, even between frames, is reported', async () => {
@@ -91,8 +94,8 @@ test('an object file that is cut anywhere, even between frames, is reported', as
 
 test('an object file of a later version, or of Spark, is refused with the reason', async () => {
   const bytes = encode(new ObjectFileWriter(), [1]);
-  bytes[7] = 2;
-  await assert.rejects(new MemoryFile(bytes).read(readObjectFile), { message: /version 2/, hint: /Upgrade/ });
+  bytes[7] = 3;
+  await assert.rejects(new MemoryFile(bytes).read(readObjectFile), { message: /version 3/, hint: /Upgrade/ });
   await assert.rejects(new MemoryFile(encode(new SequenceFileWriter(PLAIN), [])).read(readObjectFile), {
     hint: /Java/,
   });

@@ -25,3 +25,14 @@ export const SAMPLE_BATCHES: unknown[][] = [
   [Buffer.from([0, 255]), Buffer.alloc(0)],
   [2n ** 70n, new Date(0), new Map([['k', new Set([1])]]), /a/g, Float64Array.of(0.5), 'mixed', 7],
 ];
+
+/** What test/samples/objects-v2/part-00000 holds: the same, and a column of each type of typed array. */
+export const SAMPLE_BATCHES_V2: unknown[][] = [
+  ...SAMPLE_BATCHES,
+  ...[Uint8Array, Int8Array, Uint8ClampedArray, Uint16Array, Int16Array, Uint32Array, Int32Array, Float32Array].map(
+    (type) => [type.of(1, -2, 300.5), new type()],
+  ),
+  [new Float64Array(65).fill(0.1)],
+  [BigUint64Array.of(2n ** 64n - 1n)],
+  [['key', BigInt64Array.of(-1n)]],
+];

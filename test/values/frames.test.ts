@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { decodeFrames, encodeFrames } from '../../packages/core/frames/frames.js';
+import { readFrameInPlace } from '../../packages/core/frames/frame.js';
+import { decodeFrames, encodeFrames, FrameEncoder } from '../../packages/core/frames/frames.js';
+import { splitFrames } from '../../packages/core/frames/splitter.js';
 import { anyKey } from '../support/arbitraries.js';
 
 const decode = (chunks) => [...decodeFrames(chunks)].flat();
@@ -22,6 +24,10 @@ const shape = fc.letrec((tie) => ({
       fc.string({ unit: fc.nat(0xffff).map((unit) => String.fromCharCode(unit)) }),
       fc.constantFrom(null, undefined, true, false),
       fc.float64Array({ maxLength: 3 }),
+      fc.uint8Array(),
+      fc.int32Array({ maxLength: 3 }),
+      fc.float32Array({ maxLength: 3 }),
+      fc.bigInt64Array({ maxLength: 3 }),
       validKey,
     ),
     fc.array(tie('shape'), { maxLength: 5 }).map((shapes) => fc.tuple(...shapes)),
@@ -64,10 +70,31 @@ test('one record with more than its column holds is kept whole, wherever it stan
     [[1, 2], holed],
     [Object.assign(new Array(300).fill(0), { tag: 1 })],
     [new Float64Array(4), Object.assign(new Float64Array(4), { shape: [2, 2] })],
+    [new Int32Array(400), Object.assign(new Int32Array(400), { shape: [20, 20] })],
+    [new Uint8Array(2), Buffer.alloc(2)],
     [{ a: 1 }, { a: 1, [mark]: 2 }],
   ];
   for (const batch of batches) assert.deepEqual(roundTrip(batch), batch);
   assert.equal(roundTrip([{ a: 1 }, hidden])[1].b, 2);
+});
+
+test('typed arrays in padded frames are read where they lie, and otherwise as copies', () => {
+  const batches = [
+    ['odd', 'text'],
+    [{ name: 'a', ids: Int32Array.of(1, 2, 3).subarray(1), weights: new Float64Array(100).fill(0.5) }],
+    [['key', Buffer.from('bytes')]],
+  ];
+  const encoder = new FrameEncoder(true);
+  const block = new Uint8Array(Buffer.concat(batches.flatMap((batch) => encoder.encode(batch))));
+  const arraysOf = ([, , { ids, weights }, [, bytes]]) => [ids, weights, bytes];
+
+  const inPlace = [...splitFrames([block])].flatMap(readFrameInPlace);
+  assert.deepEqual(inPlace, batches.flat());
+  for (const array of arraysOf(inPlace)) assert.ok(array.buffer === block.buffer && array.byteOffset % 16 === 0);
+  for (const array of arraysOf(decode([block]))) assert.equal(array.buffer.byteLength, array.byteLength);
+
+  const shifted = new Uint8Array([0, ...block]).subarray(1);
+  assert.deepEqual([...splitFrames([shifted])].flatMap(readFrameInPlace), batches.flat());
 });
 
 test('any changed byte, and any cut inside a frame, is reported', () => {

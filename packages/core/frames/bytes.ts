@@ -8,11 +8,16 @@ export function corrupt(what: string): SparkError {
   );
 }
 
+/** Typed arrays start at a multiple of this many bytes into their frame, which suits SIMD loads. */
+const ALIGNMENT = 16;
+
 /** A buffer that grows as it is written. */
 export class ByteWriter {
   bytes: Buffer;
   view: DataView;
   length = 0;
+  /** Where the frame that is being written starts. */
+  origin = 0;
 
   constructor(capacity = 4096) {
     this.bytes = Buffer.allocUnsafeSlow(capacity);
@@ -42,6 +47,16 @@ export class ByteWriter {
     this.view.setUint32(offset, value, true);
   }
 
+  /** How far the frame is from being aligned once `count` more bytes are written. */
+  paddingAfter(count: number): number {
+    return (this.origin - this.length - count) & (ALIGNMENT - 1);
+  }
+
+  zeros(count: number): void {
+    const offset = this.claim(count);
+    this.bytes.fill(0, offset, this.length);
+  }
+
   append(bytes: Uint8Array): void {
     const offset = this.claim(bytes.length);
     this.bytes.set(bytes, offset);
@@ -54,7 +69,11 @@ export class ByteReader {
   readonly view: DataView;
   private offset = 0;
 
-  constructor(bytes: Uint8Array) {
+  /** With `inPlace`, typed arrays are read as views of `bytes`. */
+  constructor(
+    bytes: Uint8Array,
+    readonly inPlace = false,
+  ) {
     this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }

@@ -2,8 +2,9 @@ import { decodeValue } from '../codec/value.js';
 import { type ByteReader, corrupt } from './bytes.js';
 import { type Column, valuesOf } from './column.js';
 import { ATOMS, MAX_COLUMN_DEPTH, Tag } from './column-tags.js';
+import { readViews } from './view-column.js';
 
-/** Reads `count` values. None of them shares memory with `input`. */
+/** Reads `count` values. None of them shares memory with `input`, unless that is read in place. */
 export function readValues(input: ByteReader, count: number, depth = 0): unknown[] {
   return valuesOf(readColumn(input, count, depth)) as unknown[];
 }
@@ -37,6 +38,8 @@ export function readColumn(input: ByteReader, count: number, depth = 0): Column 
     }
     case Tag.float64Arrays:
       return { kind: 'values', values: readFloat64Arrays(input, count) };
+    case Tag.views:
+      return { kind: 'values', values: readViews(input, readLengths(input, count).lengths) };
     case Tag.general:
       return { kind: 'values', values: readGeneral(input, count) };
     default:

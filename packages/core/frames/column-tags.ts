@@ -21,6 +21,8 @@ export const Tag = {
   float64Arrays: 10,
   /** A 32-bit size, then the values as one array in the general codec. */
   general: 11,
+  /** Typed arrays: a column of their sizes in bytes, a type byte, a count byte and that much padding, then the bytes. */
+  views: 12,
 } as const;
 
 export const ATOMS: readonly unknown[] = [undefined, null, false, true];

@@ -2,6 +2,7 @@ import { isBareArray } from '../codec/kinds.js';
 import { encodeValue } from '../codec/value.js';
 import type { ByteWriter } from './bytes.js';
 import { ATOMS, MAX_COLUMN_DEPTH, Tag } from './column-tags.js';
+import { columnTypeOf, writeViews } from './view-column.js';
 
 const MAX_TUPLE_WIDTH = 4;
 const MAX_FIELDS = 128;
@@ -34,9 +35,9 @@ function writeNested(out: ByteWriter, values: readonly unknown[], depth: number)
   } else if (Array.isArray(first)) {
     const lengths = arrayLengths(values);
     if (lengths) return writeArrays(out, values as unknown[][], lengths, depth);
-  } else if (first instanceof Float64Array) {
-    if (writeFloat64Arrays(out, values)) return true;
-  } else if (!ArrayBuffer.isView(first)) {
+  } else if (ArrayBuffer.isView(first)) {
+    if (writeFloat64Arrays(out, values) || writeTypedArrays(out, values)) return true;
+  } else {
     const fields = Object.keys(first);
     const columns = splitObjects(values, fields);
     if (columns) {
@@ -183,6 +184,19 @@ function writeFloat64Arrays(out: ByteWriter, values: readonly unknown[]): boolea
     const offset = out.claim(row.length * 8);
     for (let i = 0; i < row.length; i++) out.view.setFloat64(offset + i * 8, row[i], true);
   }
+  return true;
+}
+
+function writeTypedArrays(out: ByteWriter, values: readonly unknown[]): boolean {
+  const type = columnTypeOf(values);
+  if (type === undefined) return false;
+  const views = values as readonly ArrayBufferView[];
+  out.uint8(Tag.views);
+  writeNumbers(
+    out,
+    views.map((view) => view.byteLength),
+  );
+  writeViews(out, type, views);
   return true;
 }
 

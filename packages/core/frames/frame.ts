@@ -21,24 +21,25 @@ export interface PairColumns {
   values: Column;
 }
 
-/** Appends a frame and returns its checksum. */
-export function writeFrame(out: ByteWriter, records: readonly unknown[]): number {
-  const start = out.claim(HEADER_BYTES);
+/** Appends a frame and returns its checksum. A `padded` one leaves the frame after it as well aligned as itself. */
+export function writeFrame(out: ByteWriter, records: readonly unknown[], padded = false): number {
+  out.origin = out.claim(HEADER_BYTES);
   writeColumn(out, records);
-  return seal(out, start, records.length);
+  if (padded) out.zeros(out.paddingAfter(0));
+  return seal(out, records.length);
 }
 
 /** The same as a frame of `[key, value]` records, without building them. */
 export function writePairFrame(out: ByteWriter, { keys, values }: PairBatch): number {
-  const start = out.claim(HEADER_BYTES);
+  out.origin = out.claim(HEADER_BYTES);
   out.uint8(Tag.tuples);
   out.uint8(2);
   writeColumn(out, keys);
   writeColumn(out, values);
-  return seal(out, start, keys.length);
+  return seal(out, keys.length);
 }
 
-function seal({ bytes, view, length }: ByteWriter, start: number, count: number): number {
+function seal({ bytes, view, length, origin: start }: ByteWriter, count: number): number {
   const size = length - start - HEADER_BYTES;
   const checksum = crc32(bytes.subarray(start + HEADER_BYTES, length));
   view.setUint32(start, size, true);
@@ -72,10 +73,18 @@ export function frameRecords(frame: Uint8Array): number {
   return word(frame, 4);
 }
 
+export function checkFrame(frame: Uint8Array): void {
+  if (crc32(frame.subarray(HEADER_BYTES)) !== word(frame, 8)) throw corrupt('a frame fails its checksum');
+}
+
 function openFrame(frame: Uint8Array): ByteReader {
-  const payload = frame.subarray(HEADER_BYTES);
-  if (crc32(payload) !== word(frame, 8)) throw corrupt('a frame fails its checksum');
-  return new ByteReader(payload);
+  checkFrame(frame);
+  return new ByteReader(frame.subarray(HEADER_BYTES));
+}
+
+/** The records' typed arrays are views of `frame`. It skips the checksum, which would cost as much as a pass over them. */
+export function readFrameInPlace(frame: Uint8Array): unknown[] {
+  return readValues(new ByteReader(frame.subarray(HEADER_BYTES), true), frameRecords(frame));
 }
 
 export function readFrame(frame: Uint8Array): unknown[] {

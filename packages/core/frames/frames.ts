@@ -17,13 +17,16 @@ export class FrameEncoder {
   private readonly scratch = new ByteWriter(256);
   private frameRecords = FIRST_FRAME_RECORDS;
 
+  /** `padded` frames keep their typed arrays aligned when they are laid end to end. */
+  constructor(private readonly padded = false) {}
+
   /** Each frame has an `ArrayBuffer` of its own. */
   encode(records: readonly unknown[]): Uint8Array[] {
     const frames: Uint8Array[] = [];
     for (let start = 0; start < records.length; ) {
       const batch = records.slice(start, start + this.frameRecords);
       this.scratch.length = 0;
-      writeFrame(this.scratch, batch);
+      writeFrame(this.scratch, batch, this.padded);
       frames.push(new Uint8Array(this.scratch.bytes.subarray(0, this.scratch.length)));
       this.frameRecords = recordsPerFrame(batch.length, this.scratch.length);
       start += batch.length;

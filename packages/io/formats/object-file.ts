@@ -11,7 +11,8 @@ import { readAll } from '../fs/file-system.js';
 import type { SplitInput } from '../input/split-input.js';
 
 const MAGIC = Buffer.from('\x89SPKOBJ', 'latin1');
-const VERSION = 1;
+/** Version 2 added the column of typed arrays. */
+const VERSION = 2;
 const HEADER_BYTES = MAGIC.length + 1;
 const FOOTER_BYTES = 12 + MAGIC.length;
 const ENTRY_BYTES = 16;
@@ -56,8 +57,8 @@ async function checkHeader(input: SplitInput): Promise<void> {
     const hint = "Read only what saveAsObjectFile wrote. Spark's object files hold Java objects, and cannot be read.";
     throw wrongFormat(input.path, 'is not a Sparklet object file', hint);
   }
-  if (header.length === HEADER_BYTES && header[MAGIC.length] !== VERSION) {
-    const problem = `is an object file of version ${header[MAGIC.length]}, and this Sparklet reads version ${VERSION}`;
+  if (header.length === HEADER_BYTES && !(header[MAGIC.length] >= 1 && header[MAGIC.length] <= VERSION)) {
+    const problem = `is an object file of version ${header[MAGIC.length]}, and this Sparklet reads versions 1 to ${VERSION}`;
     throw wrongFormat(input.path, problem, 'Upgrade Sparklet.');
   }
 }
