@@ -8,7 +8,7 @@ import { entryPath } from '../../core/home.js';
 import { integer } from '../../core/settings/kinds.js';
 import { formatDuration } from '../../core/units.js';
 import { newCommand } from '../flags.js';
-import { type DaemonKind, daemons, type RunningDaemon } from './daemon.js';
+import type { RunningDaemon } from './daemon.js';
 import {
   type DaemonName,
   findAllLive,
@@ -20,6 +20,7 @@ import {
   pidPath,
   rotateLog,
 } from './files.js';
+import { type DaemonKind, daemons } from './kinds.js';
 import { COUNT, daemonSettings, fromFlag, fromVariable, parseDaemonArguments } from './options.js';
 import { serve } from './serve.js';
 

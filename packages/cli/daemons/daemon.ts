@@ -23,11 +23,3 @@ export interface Daemon {
   /** Resolves once it is ready for use. Instances count from 1. */
   start(command: Command, settings: Settings, instance: number): Promise<RunningDaemon>;
 }
-
-export const daemons = {
-  master: async (): Promise<Daemon> => (await import('./master.js')).master,
-  worker: async (): Promise<Daemon> => (await import('./worker.js')).worker,
-  'history-server': async (): Promise<Daemon> => (await import('./history-server.js')).historyServer,
-};
-
-export type DaemonKind = keyof typeof daemons;

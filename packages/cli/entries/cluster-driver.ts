@@ -8,7 +8,7 @@ import { packageRoot } from '../../core/home.js';
 import { applyLogSettings } from '../../core/log/from-settings.js';
 import { Settings } from '../../core/settings/settings.js';
 import { exitWithFailure } from '../failure.js';
-import type { DriverOptions } from '../submit/cluster-mode.js';
+import type { DriverOptions } from '../submit/driver-host.js';
 import { runApp } from '../submit/run-app.js';
 
 async function run({ packageFile, settings: entries, options }: DriverLaunch<DriverOptions>): Promise<void> {

@@ -6,27 +6,7 @@ import { assignmentsOf, settle } from '../../core/settings/layers.js';
 import type { Settings } from '../../core/settings/settings.js';
 import { checkDemand } from '../../driver/cluster/demand.js';
 import type { App } from './app.js';
-
-/** What the driver's process gets besides its settings. */
-export interface DriverOptions {
-  app: App;
-  origins: Record<string, string>;
-}
-
-export interface PackedSubmission {
-  settings: Settings;
-  packageFile: string;
-  options: DriverOptions;
-  /** Aborted by Ctrl-C or SIGTERM. */
-  signal: AbortSignal;
-}
-
-/** A cluster that can run drivers. */
-export interface DriverHost {
-  submit(submission: PackedSubmission): Promise<void>;
-  kill(id: string, settings: Settings): Promise<void>;
-  printStatus(id: string, settings: Settings): Promise<void>;
-}
+import type { DriverHost } from './driver-host.js';
 
 /** True of the submitting machine, and not of the one that will run the driver. */
 const ONLY_TRUE_HERE = ['spark.driver.host', 'spark.driver.bindAddress', 'spark.jars.packages'];

@@ -9,7 +9,7 @@ import {
 } from '../../core/cluster/submission.js';
 import { SparkError } from '../../core/errors.js';
 import { printable } from '../../core/log/readable.js';
-import type { DriverHost } from './cluster-mode.js';
+import type { DriverHost } from './driver-host.js';
 
 function print({ driverId, state, workerId, message }: DriverStatus): void {
   console.log(printable(`${driverId} is ${state}${workerId && ` on ${workerId}`}${message && `: ${message}`}`));

@@ -2,7 +2,7 @@ import { printable } from '../../core/log/readable.js';
 import { Application, tidyDiagnostics } from '../../yarn/client/application.js';
 import { type ApplicationReport, hasEnded, ResourceManager } from '../../yarn/client/resource-manager.js';
 import { submitApplication } from '../../yarn/client/submit.js';
-import type { DriverHost } from './cluster-mode.js';
+import type { DriverHost } from './driver-host.js';
 
 function stateOf(report: ApplicationReport): string {
   return `${report.id} is ${hasEnded(report) ? report.finalStatus : report.state}`;

@@ -1,6 +1,6 @@
 import type * as MySql from 'mysql2';
 import { loadClient } from '../clients.js';
-import type { Connection, Dialect } from './database.js';
+import type { Connection, Dialect } from './dialect.js';
 import { CONNECT_TIMEOUT_MS, toParameter } from './values.js';
 
 export function loadMySql(): unknown {

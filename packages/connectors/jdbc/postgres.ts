@@ -1,7 +1,7 @@
 import type * as Pg from 'pg';
 import type Cursor from 'pg-cursor';
 import { loadClient } from '../clients.js';
-import type { Connection, Dialect } from './database.js';
+import type { Connection, Dialect } from './dialect.js';
 import { CONNECT_TIMEOUT_MS, toParameter } from './values.js';
 
 interface Client {

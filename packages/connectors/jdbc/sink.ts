@@ -1,7 +1,6 @@
 import type { Sink, SinkTask } from '../../driver/entries/index.js';
 import { checkOptions, count, fieldsOf, invalidRecord, names, text } from '../options.js';
 import {
-  type Connection,
   connect,
   connectionRules,
   type Database,
@@ -10,6 +9,7 @@ import {
   type JdbcOptions,
   tableName,
 } from './database.js';
+import type { Connection } from './dialect.js';
 
 export interface JdbcSinkOptions extends JdbcOptions {
   /** An existing table, as `name` or `schema.name`. */

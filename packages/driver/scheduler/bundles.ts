@@ -4,8 +4,8 @@ import { publishResource, withdrawResource } from '../../core/resources.js';
 import type { TaskPayload, TaskSpec } from '../../core/task/task.js';
 import { encodeBundle } from '../../executor/task/bundle-codec.js';
 import { walkRoutes } from './dag/routes.js';
+import type { Attempt, TaskSet } from './model.js';
 import type { State } from './state.js';
-import type { Attempt, TaskSet } from './tasks/model.js';
 
 /** A loop often runs the same job again, and then finds its bundle still on the executors. */
 const MAX_SPARE_BUNDLES = 8;

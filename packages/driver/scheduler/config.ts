@@ -1,9 +1,7 @@
 import { SparkError } from '../../core/errors.js';
 import type { Settings } from '../../core/settings/settings.js';
-import type { PoolInfo } from './jobs.js';
+import type { PoolConfig } from './jobs.js';
 import { readPools } from './pool-file.js';
-
-export type PoolConfig = Omit<PoolInfo, 'runningTasks'>;
 
 export interface SpeculationConfig {
   intervalMs: number;

@@ -83,6 +83,8 @@ export interface PoolInfo {
   runningTasks: number;
 }
 
+export type PoolConfig = Omit<PoolInfo, 'runningTasks'>;
+
 /** The scheduler, as a `SparkContext` sees it. */
 export interface Jobs {
   submit(spec: JobSpec): JobHandle;

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { messageOf, SparkError } from '../../core/errors.js';
 import { confFolder } from '../../core/places.js';
-import type { PoolConfig } from './config.js';
+import type { PoolConfig } from './jobs.js';
 
 const EXAMPLE =
   '<allocations><pool name="reports"><schedulingMode>FAIR</schedulingMode><weight>2</weight>' +

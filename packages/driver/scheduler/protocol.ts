@@ -3,9 +3,8 @@ import type { EventOf, SparkEvent } from '../../core/events/events.js';
 import type { ShuffleWrite } from '../../core/plan/operators.js';
 import type { AccumulatorUpdate } from '../../core/task/task.js';
 import type { BackendEvent } from '../backend/backend.js';
-import type { Job } from './dag/model.js';
 import type { JobSelector, JobSpec } from './jobs.js';
-import type { Attempt, TaskSet } from './tasks/model.js';
+import type { Attempt, Job, TaskSet } from './model.js';
 
 export type SchedulerEvent =
   | BackendEvent

@@ -9,13 +9,12 @@ import { Bundles } from './bundles.js';
 import { readConfig } from './config.js';
 import { requestCommit } from './dag/commits.js';
 import { driverFailure } from './dag/errors.js';
-import type { Job } from './dag/model.js';
 import type { JobHandle, JobSelector, JobSpec, Jobs, PoolInfo } from './jobs.js';
+import type { Attempt, Job } from './model.js';
 import type { Command, SchedulerEvent } from './protocol.js';
 import { createState, type State } from './state.js';
 import { StatusTable } from './status.js';
 import { step } from './step.js';
-import type { Attempt } from './tasks/model.js';
 
 const log = logger('scheduler');
 const SCHEDULE: SchedulerEvent = { kind: 'schedule' };

@@ -7,7 +7,7 @@ import { card, facts, heading, type Page, pageReply } from '../view/layout.js';
 import { figures, table } from '../view/table.js';
 import { gauge, postButton, stateBadge } from '../view/widgets.js';
 import { appDuration, capacityOf, masterJson, masterMetrics, utilizationJson } from './master-json.js';
-import type { MasterPagesOptions } from './open.js';
+import type { MasterPagesOptions } from './snapshots.js';
 import { type AppSummary, driverLogPageUrl, logPageUrl, type MasterSnapshot } from './snapshots.js';
 import { driverTable, executorTable, hasEnded, logLinks, megabytes, runningFirst } from './tables.js';
 

@@ -1,3 +1,5 @@
+import type { Settings } from '../../core/settings/settings.js';
+
 // What a master and a worker tell their pages. Times are milliseconds since 1970, and states are Spark's.
 
 export interface WorkerSummary {
@@ -85,4 +87,20 @@ export function logPageUrl(workerUiUrl: string, appId: string, executorId: strin
 
 export function driverLogPageUrl(workerUiUrl: string, driverId: string, logType: LogType): string {
   return `${workerUiUrl}/logPage/?${new URLSearchParams({ driverId, logType })}`;
+}
+
+export interface MasterPagesOptions {
+  settings: Settings;
+  port: number;
+  snapshot(): MasterSnapshot;
+  killApp(appId: string): void;
+  killDriver(driverId: string): void;
+}
+
+export interface WorkerPagesOptions {
+  settings: Settings;
+  port: number;
+  /** Holds `<appId>/<executorId>/` and `<driverId>/`, each with `stdout` and `stderr`. */
+  workDir: string;
+  snapshot(): WorkerSnapshot;
 }

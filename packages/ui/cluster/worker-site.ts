@@ -5,7 +5,7 @@ import { type Content, html, outsideLink } from '../view/html.js';
 import { card, emptyNote, facts, heading, type Page, pageReply } from '../view/layout.js';
 import { gauge } from '../view/widgets.js';
 import { type LogPart, readLog } from './log-files.js';
-import type { WorkerPagesOptions } from './open.js';
+import type { WorkerPagesOptions } from './snapshots.js';
 import { driverLogPageUrl, type ExecutorSummary, logPageUrl, type WorkerSnapshot } from './snapshots.js';
 import { driverTable, executorTable, hasEnded, logLinks, megabytes } from './tables.js';
 

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { SparkError } from '../../core/errors.js';
 import { defaultSecretFile, secretFromFile } from '../../core/security/secret.js';
 import type { Settings } from '../../core/settings/settings.js';
-import { isLoopbackAddress } from './listen.js';
+import { isLoopbackAddress } from './loopback.js';
 import { Refusal } from './site.js';
 
 const MIN_TOKEN_LENGTH = 16;

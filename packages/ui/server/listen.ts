@@ -1,9 +1,11 @@
 // All that an app pays for its pages until someone asks for one: a bound port.
-import { type AddressInfo, createServer, isIP, type Server, type Socket } from 'node:net';
+
+import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import { hostname } from 'node:os';
 import { SparkError } from '../../core/errors.js';
 import { logger } from '../../core/log/logger.js';
 import type { Settings } from '../../core/settings/settings.js';
+import { isLoopbackAddress } from './loopback.js';
 import type { Site } from './site.js';
 
 const log = logger('ui');
@@ -21,10 +23,6 @@ export interface PagesOptions {
   anyPort?: boolean;
   /** For a process that has no other work. */
   keepAlive?: boolean;
-}
-
-export function isLoopbackAddress(host: string): boolean {
-  return host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
 }
 
 /** Listens at once, and loads the HTTP server and the site when the first connection comes. */

@@ -5,10 +5,10 @@ import type { BlockLocation } from '../../../packages/driver/backend/backend.js'
 import { Bundles } from '../../../packages/driver/scheduler/bundles.js';
 import type { SchedulerConfig } from '../../../packages/driver/scheduler/config.js';
 import { requestCommit } from '../../../packages/driver/scheduler/dag/commits.js';
+import type { Attempt } from '../../../packages/driver/scheduler/model.js';
 import type { Command, SchedulerEvent } from '../../../packages/driver/scheduler/protocol.js';
 import { createState, type State } from '../../../packages/driver/scheduler/state.js';
 import { step } from '../../../packages/driver/scheduler/step.js';
-import type { Attempt } from '../../../packages/driver/scheduler/tasks/model.js';
 import type { SimulatedExecutor } from './executor.js';
 import { checkBooks, checkProgress, EventChecker } from './invariants.js';
 import type { World } from './world.js';

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import type { SparkEvent } from '../../../packages/core/events/events.js';
 import { isWanted } from '../../../packages/driver/scheduler/dag/graph.js';
-import { isDone } from '../../../packages/driver/scheduler/dag/model.js';
+import type { Task } from '../../../packages/driver/scheduler/model.js';
+import { isDone } from '../../../packages/driver/scheduler/model.js';
 import type { State } from '../../../packages/driver/scheduler/state.js';
 import { mayRun } from '../../../packages/driver/scheduler/tasks/exclusion.js';
-import type { Task } from '../../../packages/driver/scheduler/tasks/model.js';
 
 function countOf<T>(items: Iterable<T>, chosen: (item: T) => unknown): number {
   return [...items].filter(chosen).length;

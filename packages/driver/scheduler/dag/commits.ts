@@ -1,6 +1,6 @@
+import { isDone } from '../model.js';
 import type { State } from '../state.js';
 import { isWanted } from './graph.js';
-import { isDone } from './model.js';
 
 /**
  * Lets one attempt at a time commit a partition, across all attempts of the stage. The right ends with the

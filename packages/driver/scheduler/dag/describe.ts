@@ -1,6 +1,7 @@
 import type { RddInfo, StageInfo } from '../../../core/events/events.js';
 import type { CallSite, PlanNode } from '../../plan/node.js';
-import type { DagState, Stage } from './model.js';
+import type { Stage } from '../model.js';
+import type { DagState } from '../state.js';
 
 /** No page can show more of one stage, and an event must stay small whatever the plan. */
 const MAX_RDDS = 200;

@@ -2,11 +2,8 @@
 import { type ErrorCode, type ErrorData, fromErrorData, messageOf, SparkError } from '../../../core/errors.js';
 import { formatBytes } from '../../../core/units.js';
 import { firstUserPlace } from '../../plan/call-site.js';
-import type { Attempt } from '../tasks/model.js';
+import type { Attempt, Ending, FetchFailed, Job, MapStage, ResultStage, Stage } from '../model.js';
 import { nameOf } from './describe.js';
-import type { Job, MapStage, ResultStage, Stage } from './model.js';
-import type { Ending } from './outcomes.js';
-import type { FetchFailed } from './recovery.js';
 
 export type TaskFailure = Extract<Ending, { kind: 'failed' | 'executorLost' | 'commitDenied' }>;
 

@@ -2,8 +2,8 @@
 // costs the same however long the lineage behind it.
 import type { BundleNode } from '../../../core/plan/bundle.js';
 import type { PlanNode, ShuffleDependency } from '../../plan/node.js';
-import type { State } from '../state.js';
-import { type DagState, isComplete, type Job, type MapStage, type Stage, stageBase } from './model.js';
+import { isComplete, type Job, type MapStage, type Stage, stageBase } from '../model.js';
+import type { DagState, State } from '../state.js';
 import { shuffleOf } from './shuffles.js';
 import { type Slice, shufflesInReach, sliceOf } from './slice.js';
 

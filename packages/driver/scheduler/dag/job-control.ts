@@ -1,11 +1,11 @@
 // Jobs coming in, and being called off.
 import { JOB_PROPERTY } from '../../../core/events/events.js';
 import type { JobSelector, JobSpec } from '../jobs.js';
+import { type Job, outputCount, stageBase } from '../model.js';
 import { post, type State } from '../state.js';
 import { describeStage } from './describe.js';
 import { cancellation } from './errors.js';
 import { enlist } from './graph.js';
-import { type Job, outputCount, stageBase } from './model.js';
 import { endJob } from './stages.js';
 
 const MAX_CANCELLED_GROUPS = 1000;

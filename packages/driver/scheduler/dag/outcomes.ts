@@ -1,20 +1,20 @@
 // What the end of an attempt means for its task, stage and job.
+
 import type { EventOf, TaskEndReason } from '../../../core/events/events.js';
 import type { AccumulatorUpdate, TaskEnd, TaskMetrics } from '../../../core/task/task.js';
+import type { Attempt, Task } from '../model.js';
+import { type Ending, isComplete, isDone, type Stage } from '../model.js';
 import { post, type State, warn } from '../state.js';
 import { kill, markStarted, retire, startNext } from '../tasks/attempts.js';
 import { noteFailure } from '../tasks/exclusion.js';
-import type { Attempt, Task } from '../tasks/model.js';
 import { clearPending, makePending, taskAt } from '../tasks/task-sets.js';
 import { nameOf } from './describe.js';
 import { describeFailure, resultTooLarge, type TaskFailure, taskFailure } from './errors.js';
 import { isWanted } from './graph.js';
-import { isComplete, isDone, type Stage } from './model.js';
 import { onFetchFailure, rollBack } from './recovery.js';
 import { addOutput } from './shuffles.js';
 import { abortStage, completeStage, retryStage } from './stages.js';
 
-export type Ending = TaskEnd | Extract<TaskEndReason, { kind: 'executorLost' }>;
 type Success = Extract<TaskEnd, { kind: 'result' | 'mapOutput' }>;
 
 const SUCCESS: TaskEndReason = { kind: 'success' };

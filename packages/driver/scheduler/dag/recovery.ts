@@ -1,17 +1,14 @@
 // Getting over lost shuffle files. The rule throughout: every output, result and cached block that counts
 // was made from the present version of each shuffle before it.
-import type { TaskEnd } from '../../../core/task/task.js';
+
+import type { Attempt, FetchFailed, MapStage, ResultStage, Shuffle } from '../model.js';
 import { type State, warn } from '../state.js';
 import { killAll } from '../tasks/attempts.js';
-import type { Attempt } from '../tasks/model.js';
 import { nameOf } from './describe.js';
 import { cannotRollBack, fetchFailure } from './errors.js';
-import type { MapStage, ResultStage, Shuffle } from './model.js';
 import { loseOutputs } from './shuffles.js';
 import { type Slice, sliceOf } from './slice.js';
 import { abortStage, retryStage } from './stages.js';
-
-export type FetchFailed = Extract<TaskEnd, { kind: 'fetchFailed' }>;
 
 export function onFetchFailure(state: State, attempt: Attempt, end: FetchFailed): void {
   const { shuffles } = state.dag;

@@ -1,9 +1,9 @@
 // The table of map outputs.
 import type { MapStatus } from '../../../core/task/task.js';
 import type { ShuffleDependency } from '../../plan/node.js';
+import type { Shuffle } from '../model.js';
 import { post, type State } from '../state.js';
 import { makePending, taskAt } from '../tasks/task-sets.js';
-import type { Shuffle } from './model.js';
 
 export function shuffleOf(state: State, dependency: ShuffleDependency): Shuffle {
   const id = dependency.write.shuffleId;

@@ -3,6 +3,7 @@ import { messageOf } from '../../../core/errors.js';
 import type { EventOf } from '../../../core/events/events.js';
 import type { AccumulatorUpdate } from '../../../core/task/task.js';
 import type { ShuffleVersions } from '../../plan/node.js';
+import { isDone, type Job, outputCount, type Stage } from '../model.js';
 import { post, type State } from '../state.js';
 import { killAll, recall } from '../tasks/attempts.js';
 import { blameExecutors } from '../tasks/exclusion.js';
@@ -10,7 +11,6 @@ import { closeSet, handOver, openSet } from '../tasks/task-sets.js';
 import { describeStage } from './describe.js';
 import { driverFailure, earlierJobOutdated } from './errors.js';
 import { enlist, isWanted, missingParents, sliceFor } from './graph.js';
-import { isDone, type Job, outputCount, type Stage } from './model.js';
 import { shuffleOf } from './shuffles.js';
 import type { Slice } from './slice.js';
 

@@ -1,9 +1,9 @@
 // Dynamic allocation: ask for executors, twice as many each time, while tasks wait, and give idle ones back.
 import type { BlockUpdate } from '../../../core/task/blocks.js';
 import type { AllocationConfig } from '../config.js';
+import type { Executor } from '../model.js';
 import { type State, wakeBy } from '../state.js';
 import { reviewExclusions } from './exclusion.js';
-import type { Executor } from './model.js';
 
 const REVIEW_INTERVAL_MS = 100;
 

@@ -1,8 +1,8 @@
 // An attempt's life in its thread's queue: launched, started, perhaps killed or recalled, ended.
 import type { TaskInfo, TaskLocality } from '../../../core/events/events.js';
+import type { Attempt, Slot, Task } from '../model.js';
 import { post, type State, wakeBy } from '../state.js';
 import { queueChanged, releaseIfDrained } from './executors.js';
-import type { Attempt, Slot, Task } from './model.js';
 import { clearPending } from './task-sets.js';
 
 /** A recall that has had no answer for this long came too late: the task is running. */

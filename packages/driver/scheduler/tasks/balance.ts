@@ -2,9 +2,10 @@
 // when an executor came late, every later pass waits for the fullest one, and never long enough for
 // `spark.locality.wait` to step in. So an RDD that is read again and again has its surplus tasks sent to
 // emptier threads, which keep what they read.
+
+import type { Slot } from '../model.js';
 import type { State } from '../state.js';
 import type { TaskData } from './locality.js';
-import type { Slot } from './model.js';
 
 /** Moving a block costs about as much as a few passes over it, so it waits for signs of a loop. */
 const FIRST_BALANCED_PASS = 3;

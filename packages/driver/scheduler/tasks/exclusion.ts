@@ -1,9 +1,9 @@
 // Keeps tasks away from where they have failed. Exclusion gives way when it would leave a task nowhere to
 // run: the task's own count of failures then decides, and no job hangs or fails for want of a place.
 import type { ExclusionConfig } from '../config.js';
+import type { Attempt, Executor, Task, TaskSet } from '../model.js';
 import { post, type State, wakeBy, warn } from '../state.js';
 import { setUsable } from './executors.js';
-import type { Attempt, Executor, Task, TaskSet } from './model.js';
 import { forgetDeadPlaces } from './task-sets.js';
 
 export function mayRun(state: State, task: Task, executor: Executor): boolean {

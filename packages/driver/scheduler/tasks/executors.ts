@@ -1,7 +1,7 @@
 // Which threads exist, and which of them may be given work.
 import type { ExecutorInfo } from '../../backend/backend.js';
-import type { State } from '../state.js';
-import type { Executor, Slot, TaskState } from './model.js';
+import type { Executor, Slot } from '../model.js';
+import type { State, TaskState } from '../state.js';
 
 export function addExecutor(state: State, info: ExecutorInfo): Executor {
   const { tasks } = state;

@@ -1,7 +1,7 @@
 import { walkRoutes } from '../dag/routes.js';
 import type { Slice } from '../dag/slice.js';
+import type { Place, Slot } from '../model.js';
 import type { State } from '../state.js';
-import type { Place, Slot } from './model.js';
 
 /** Where a task would best run. */
 export interface TaskData {

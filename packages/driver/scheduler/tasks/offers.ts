@@ -1,10 +1,12 @@
 // Matches pending tasks with threads. A round looks only at the slots that changed, so its cost does not
 // grow with the cluster or the stage.
+
+import type { Attempt, Place, Slot, Task, TaskSet } from '../model.js';
+import type { TaskState } from '../state.js';
 import { type State, wakeBy } from '../state.js';
 import { launch, recall } from './attempts.js';
 import { mayRun } from './exclusion.js';
 import { isIdle } from './executors.js';
-import type { Attempt, Place, Slot, Task, TaskSet, TaskState } from './model.js';
 import { setsInTurn } from './pools.js';
 import { topOf } from './task-sets.js';
 

@@ -1,8 +1,8 @@
 // Whose turn it is: the oldest job's, or under FAIR the pool's that is furthest below its share.
 import { JOB_PROPERTY } from '../../../core/events/events.js';
-import type { Job } from '../dag/model.js';
-import { type State, warn } from '../state.js';
-import { createPool, DEFAULT_POOL, type Pool, type TaskSet, type TaskState } from './model.js';
+import type { Job } from '../model.js';
+import { createPool, DEFAULT_POOL, type Pool, type TaskSet } from '../model.js';
+import { type State, type TaskState, warn } from '../state.js';
 
 /** Pools that jobs name but no file declares are forgotten, once idle, beyond this many. */
 const MAX_IDLE_POOLS = 1000;

@@ -1,5 +1,5 @@
+import type { TaskSet } from '../model.js';
 import { type State, wakeBy } from '../state.js';
-import type { TaskSet } from './model.js';
 import { makePending } from './task-sets.js';
 
 /** On a tick: asks for a copy of each task that has run far longer than most of its stage. */

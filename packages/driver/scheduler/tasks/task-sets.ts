@@ -1,11 +1,10 @@
 // A stage attempt's tasks, and the stacks in which they wait for a thread.
 import type { StageInfo } from '../../../core/events/events.js';
-import type { Job, Stage } from '../dag/model.js';
 import type { Slice } from '../dag/slice.js';
+import type { Attempt, Job, Place, Stage, Task, TaskSet } from '../model.js';
 import type { State } from '../state.js';
 import { evenOut } from './balance.js';
 import { dataOf } from './locality.js';
-import type { Attempt, Place, Task, TaskSet } from './model.js';
 import { joinLine, leaveLine, poolOf } from './pools.js';
 
 /** Bounds the trips of a task that keeps being queued behind long ones and taken back. */
