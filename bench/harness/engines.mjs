@@ -25,20 +25,18 @@ function sparkSubmit(master, ...rest) {
   return { command: [submit, '--master', master, ...memoryFor(master), ...flags, ...rest], env };
 }
 
-export const engines = {
-  sparklet: {
+/** The Sparklet that is built in `home`, running the workloads in `file`. */
+export function sparkletIn(home, file) {
+  return {
     title: 'Sparklet',
     launch: (master, flags) => ({
-      command: [
-        join(root, 'bin', 'spark-submit'),
-        '--master',
-        master,
-        ...memoryFor(master),
-        ...flags,
-        app('sparklet.ts'),
-      ],
+      command: [join(home, 'bin', 'spark-submit'), '--master', master, ...memoryFor(master), ...flags, file],
     }),
-  },
+  };
+}
+
+export const engines = {
+  sparklet: sparkletIn(root, app('sparklet.ts')),
   scala: {
     title: 'Scala Spark',
     launch: (master) => sparkSubmit(master, '--class', 'Workloads', compileScala(app('Workloads.scala'))),

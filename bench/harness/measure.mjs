@@ -7,12 +7,13 @@ import { inputPath } from './data.mjs';
 import { engines, LOCAL } from './engines.mjs';
 
 /**
- * Runs one process. Gives its time from start to exit, its best round after the first, the cores that it kept busy in
- * that round, and its peak memory.
+ * Runs one process of an engine, or of the one with that name. Gives its time from start to exit, its best round after
+ * the first, the cores that it kept busy in that round, and its peak memory.
  */
 export function measure(engine, workload, options) {
   const { rounds, scale = workload.scale ?? 1, master = LOCAL, cores = '0,1', flags = [] } = options;
-  const { command, env } = engines[engine].launch(master, flags);
+  const { title, launch } = engines[engine] ?? engine;
+  const { command, env } = launch(master, flags);
   const input = workload.data ? inputPath(workload.data, scale) : 'none';
   const folder = mkdtempSync(join(tmpdir(), 'sparklet-bench-'));
   const output = join(folder, 'output');
@@ -22,14 +23,14 @@ export function measure(engine, workload, options) {
     const run = spawnSync('taskset', args, { env, cwd: folder, encoding: 'utf8', maxBuffer: 2 ** 28 });
     const whole = (performance.now() - start) / 1000;
     if (run.status !== 0)
-      throw new Error(`${engine} failed on ${workload.name}:\n${run.error ?? run.stderr.slice(-4000)}`);
+      throw new Error(`${title} failed on ${workload.name}:\n${run.error ?? run.stderr.slice(-4000)}`);
     const lines = run.stdout.split('\n').filter((line) => line.startsWith('{'));
     const reports = lines.map((line) => JSON.parse(line));
     const results = reports.filter((report) => 'seconds' in report);
-    if (results.length !== rounds) throw new Error(`${engine} reported ${results.length} of ${rounds} rounds`);
+    if (results.length !== rounds) throw new Error(`${title} reported ${results.length} of ${rounds} rounds`);
     results.forEach(({ answer }, round) => {
       checkAnswer(
-        `${engine} on ${workload.name}`,
+        `${title} on ${workload.name}`,
         [...answer, ...digestOutput(join(output, `${round}`))],
         workload,
         scale,

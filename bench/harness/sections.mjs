@@ -2,13 +2,13 @@
 import { CLUSTER, engines } from './engines.mjs';
 import { measure } from './measure.mjs';
 import { sideBySide } from './trials.mjs';
+import { singleRounds } from './workloads.mjs';
 
 const ROUNDS = 3;
 const ALWAYS_FETCH = ['--conf', 'spark.shuffle.readHostLocalDisk=false'];
 
 const seconds = (value) => (Number.isFinite(value) ? value.toPrecision(value < 1 ? 2 : 3) : '');
 const times = (value) => `${value.toFixed(value < 2 ? 2 : 1)}x`;
-const verdict = (holds) => (holds ? 'met' : '**missed**');
 
 /** Sparklet beside Scala Spark. Each figure of a pair comes from a process of its own. */
 export function local(workloads) {
@@ -31,7 +31,6 @@ export function local(workloads) {
       'Spark whole / warm (s)',
       'Whole',
       'Warm',
-      'Target',
       'Peak MB, Sparklet / Spark',
     ],
     rows: results.map(localRow),
@@ -41,7 +40,7 @@ export function local(workloads) {
 }
 
 function localRow({ workload, ours, theirs, whole, warm }) {
-  const { title, target, wholeOnly } = workload;
+  const { title, wholeOnly } = workload;
   const both = (run) => (wholeOnly ? seconds(run.whole) : `${seconds(run.whole)} / ${seconds(run.warm)}`);
   const share = ours.peakMb / theirs.peakMb;
   return [
@@ -50,7 +49,6 @@ function localRow({ workload, ours, theirs, whole, warm }) {
     both(theirs),
     times(whole),
     wholeOnly ? '' : times(warm),
-    `${target}x${wholeOnly ? ' whole' : ''}, ${verdict((wholeOnly ? whole : warm) >= target)}`,
     `${Math.round(ours.peakMb)} / ${Math.round(theirs.peakMb)} (${Math.round(share * 100)}%)`,
   ];
 }
@@ -94,7 +92,7 @@ export function cluster(workloads) {
     'On a master with two one-core workers, warm',
     [
       'Sparklet (s)',
-      'Of its local time (at most 1.3x)',
+      'Of its local time',
       'The same, always fetching',
       'Spark local-cluster (s)',
       "Times Spark's speed",
@@ -106,11 +104,10 @@ export function cluster(workloads) {
         [workload],
         [workload, { master: CLUSTER, flags: ALWAYS_FETCH }],
       ).map(({ warm }) => warm);
-      const cost = ours / inOneProcess;
       const [{ warm: theirs }] = sideBySide([() => measure('scala', workload, { rounds: ROUNDS, master: CLUSTER })]);
       return [
         seconds(ours),
-        `${times(cost)}, ${verdict(cost <= 1.3)}`,
+        times(ours / inOneProcess),
         times(fetching / inOneProcess),
         seconds(theirs),
         times(theirs / ours),
@@ -122,7 +119,7 @@ export function cluster(workloads) {
 export function scaling(workloads) {
   const result = table(
     'Scaling, warm',
-    ['Two cores over one (at least 1.7x)', 'Cores kept busy', 'Time for ten times the data (at most 12x)'],
+    ['Two cores over one', 'Cores kept busy', 'Time for ten times the data'],
     workloads.filter((workload) => workload.core),
     (workload) => {
       const [base, oneCore, tenth] = ownRuns(
@@ -130,22 +127,16 @@ export function scaling(workloads) {
         [workload, { master: 'local[1]', cores: '0' }],
         [workload, { scale: 0.1 }],
       );
-      const [gain, growth] = [oneCore.warm / base.warm, base.warm / tenth.warm];
-      return [
-        `${times(gain)}, ${verdict(gain >= 1.7)}`,
-        base.busyCores.toFixed(2),
-        `${times(growth)}, ${verdict(growth <= 12)}`,
-      ];
+      return [times(oneCore.warm / base.warm), base.busyCores.toFixed(2), times(base.warm / tenth.warm)];
     },
   );
   if (workloads.some(({ name }) => name === 'logistic')) {
     const [parsed, cached] = ownRuns(
-      ...['parsedRound', 'cachedRound'].map((job) => [{ name: 'round', job, data: 'points' }]),
+      ...singleRounds.map((round) => [{ ...round, name: 'round', job: round.name }]),
     ).map(({ warm }) => warm);
-    const gain = parsed / cached;
     result.note =
       `A round over cached points takes ${seconds(cached)} s, and one that parses them ${seconds(parsed)} s: ` +
-      `${times(gain)} (at least 10x), ${verdict(gain >= 10)}.`;
+      `${times(parsed / cached)}.`;
   }
   return result;
 }

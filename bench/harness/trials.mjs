@@ -1,10 +1,13 @@
 const MAX_TRIALS = 5;
 const ENOUGH_MS = 45_000;
 
-export function median(values) {
+export function quantile(values, share) {
   const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+  const at = (sorted.length - 1) * share;
+  return sorted[Math.floor(at)] + (sorted[Math.ceil(at)] - sorted[Math.floor(at)]) * (at % 1);
 }
+
+export const median = (values) => quantile(values, 0.5);
 
 /**
  * Takes each of `measures` in turn, and gives the medians of their figures. They go round again until `enoughMs` have
