@@ -1,45 +1,52 @@
 // Bundles each packages/*/entries/NAME.ts into dist/NAME.js. A few shared chunks load far faster than
 // hundreds of modules, and every process and task thread pays that cost at its start.
-import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { basename, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
-import { restoreConstants } from './restore-constants.mjs';
+import { build } from 'rolldown';
 import { startUpChunks } from './start-up-chunks.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
+const packages = join(root, 'packages');
 
-const entryPoints = readdirSync(join(root, 'packages'))
-  .map((name) => join(root, 'packages', name, 'entries'))
+const entries = readdirSync(packages)
+  .map((name) => join(packages, name, 'entries'))
   .filter((folder) => existsSync(folder))
-  .flatMap((folder) => readdirSync(folder).map((file) => ({ in: join(folder, file), out: basename(file, '.ts') })));
+  .flatMap((folder) => readdirSync(folder).map((file) => [basename(file, '.ts'), join(folder, file)]));
+
+const alwaysLoaded = {
+  submit: ['cli/entries/cli.ts', 'cli/submit/submit.ts'],
+  app: ['driver/entries/index.ts'],
+  task: ['executor/entries/task-thread.ts'],
+};
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
-cpSync(join(root, 'packages', 'ui', 'static'), join(root, 'dist', 'static'), { recursive: true });
-const options = {
-  absWorkingDir: root,
-  entryPoints,
-  outdir: join(root, 'dist'),
-  chunkNames: 'chunks/[name]-[hash]',
-  bundle: true,
-  splitting: true,
-  packages: 'external',
-  format: 'esm',
+cpSync(join(packages, 'ui', 'static'), join(root, 'dist', 'static'), { recursive: true });
+await build({
+  cwd: root,
+  input: Object.fromEntries(entries),
+  external: (specifier) => !specifier.startsWith('.') && !isAbsolute(specifier),
   platform: 'node',
-  target: 'node20.19',
-  sourcemap: 'external',
-  sourcesContent: false,
-  logLevel: 'warning',
-  write: false,
-};
-const { metafile } = await build({ ...options, metafile: true, sourcemap: false, logLevel: 'error' });
-const alwaysLoaded = [
-  ['packages/cli/entries/cli.ts', 'packages/cli/submit/submit.ts'],
-  ['packages/driver/entries/index.ts'],
-  ['packages/executor/entries/task-thread.ts'],
-];
-const { outputFiles } = await build({ ...options, plugins: [startUpChunks(metafile, root, alwaysLoaded)] });
-for (const { path, text } of outputFiles) {
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, path.endsWith('.js') ? restoreConstants(text) : text);
-}
+  transform: { target: 'node20.19' },
+  checks: { ineffectiveDynamicImport: false, pluginTimings: false },
+  preserveEntrySignatures: 'allow-extension',
+  optimization: { inlineConst: { mode: 'all' } },
+  output: {
+    dir: join(root, 'dist'),
+    format: 'esm',
+    chunkFileNames: 'chunks/[name]-[hash].js',
+    codeSplitting: {
+      includeDependenciesRecursively: false,
+      groups: [{ debugName: 'start-up', name: startUpChunks(packages, alwaysLoaded) }],
+    },
+    // V8 folds a `const` into optimised code, down to a typed array's address, but loads and checks a `var` at each use.
+    topLevelVar: false,
+    minify: false,
+    minifyInternalExports: false,
+    comments: false,
+    // One other character would have V8 keep a chunk's whole source at two bytes a character.
+    charset: 'ascii',
+    sourcemap: 'hidden',
+    sourcemapExcludeSources: true,
+  },
+});
