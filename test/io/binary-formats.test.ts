@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { ObjectFileWriter, readObjectFile } from '../../packages/io/formats/object-file.js';
+import { ObjectFileWriter, readObjectFile } from '../../packages/io/formats/object/file.js';
 import { readParquet } from '../../packages/io/formats/parquet/reader.js';
 import { inferSchema, type ParquetSchema } from '../../packages/io/formats/parquet/schema.js';
 import { parquetWriter } from '../../packages/io/formats/parquet/writer.js';

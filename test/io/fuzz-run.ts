@@ -4,7 +4,7 @@ import { crc32 } from 'node:zlib';
 import { SparkError } from '../../packages/core/errors.js';
 import { HEADER_BYTES } from '../../packages/core/frames/frame.js';
 import { decodeFrames, encodeFrames } from '../../packages/core/frames/frames.js';
-import { ObjectFileWriter, readObjectFile } from '../../packages/io/formats/object-file.js';
+import { ObjectFileWriter, readObjectFile } from '../../packages/io/formats/object/file.js';
 import { readSequenceFile } from '../../packages/io/formats/sequence/reader.js';
 import { SequenceFileWriter } from '../../packages/io/formats/sequence/writer.js';
 import { Random } from '../support/random.js';

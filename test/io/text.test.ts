@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
-import { readFixedRecords } from '../../packages/io/formats/binary.js';
-import { readJsonLines } from '../../packages/io/formats/json-lines.js';
+import { fixedRecords } from '../../packages/io/formats/binary/tasks.js';
+import { records as jsonRecords } from '../../packages/io/formats/json/tasks.js';
 import { fromJson, toJson } from '../../packages/io/formats/json-text.js';
-import { readWholeText, textWriter } from '../../packages/io/formats/text.js';
-import type { Reader, SplitInput } from '../../packages/io/input/split-input.js';
+import { encoder as textWriter, wholeFiles } from '../../packages/io/formats/text/tasks.js';
+import type { Reader } from '../../packages/io/input/split-input.js';
 import { canonicalEncoding } from '../../packages/io/text/encoding.js';
 import { SplitLines } from '../../packages/io/text/lines.js';
 import { encode, MemoryFile } from './memory-file.js';
@@ -101,11 +101,11 @@ test('a file that shrank after it was listed is an error', async () => {
 
 test('a whole file keeps its line ends and loses its mark', async () => {
   const file = new MemoryFile(iconv.encode('\ufeffa\r\nb\r', 'utf16le'), { chunkBytes: 3, path: '/a b.txt' });
-  assert.deepEqual(await file.read((input) => readWholeText(input, undefined)), [['file:/a b.txt', 'a\r\nb\r']]);
+  assert.deepEqual(await file.read(wholeFiles(undefined)), [['file:/a b.txt', 'a\r\nb\r']]);
 });
 
 test('fixed records are the same at any split, and a short last one is bad', async () => {
-  const records = (input: SplitInput) => readFixedRecords(input, 3);
+  const records = fixedRecords(3);
   for (let splitBytes = 1; splitBytes <= 10; splitBytes++) {
     const read = await new MemoryFile('abcdefghi', { chunkBytes: 2 }).read(records, splitBytes);
     assert.deepEqual(read.map(String), ['abc', 'def', 'ghi']);
@@ -115,7 +115,7 @@ test('fixed records are the same at any split, and a short last one is bad', asy
 
 test('a bad JSON line is named by its number in the file, whichever split meets it', async () => {
   const text = '{"a":1}\n\n{"a":2}\r\n{"a":\n{"a":3}\n';
-  const json = (input: SplitInput) => readJsonLines(input, undefined);
+  const json = jsonRecords(undefined);
   for (let splitBytes = 1; splitBytes <= text.length; splitBytes++) {
     await assert.rejects(new MemoryFile(text).read(json, splitBytes), { code: 'BAD_RECORD', message: /file, line 4:/ });
     let skipped = 0;

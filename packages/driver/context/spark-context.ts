@@ -12,16 +12,19 @@ import {
 import type { Broadcast } from '../../executor/api/broadcast.js';
 import { currentTask } from '../../executor/task/current.js';
 import type { Source } from '../../io/connector.js';
+import { binaryRecordsInput, wholeBinaryInput } from '../../io/formats/binary/format.js';
+import { type CsvOptions, type CsvRow, type CsvTypes, csvInput } from '../../io/formats/csv/format.js';
+import type { FileInput } from '../../io/formats/format.js';
+import { type JsonOptions, jsonInput } from '../../io/formats/json/format.js';
+import { objectInput } from '../../io/formats/object/format.js';
+import type { Paths, ReadOptions, RecordOptions, TextOptions } from '../../io/formats/options.js';
+import { type ParquetOptions, parquetInput } from '../../io/formats/parquet/format.js';
+import { sequenceInput } from '../../io/formats/sequence/format.js';
+import { type CombineOptions, combinedTextInput, textInput, wholeTextInput } from '../../io/formats/text/format.js';
 import { joinPath, resolvePath } from '../../io/fs/paths.js';
 import { SparkConf } from '../conf/spark-conf.js';
-import * as binary from '../files/binary.js';
 import { fromSource } from '../files/connectors.js';
-import { type CsvOptions, type CsvRow, type CsvTypes, csvFile } from '../files/csv.js';
-import { objectFile } from '../files/object-file.js';
-import type { Paths, ReadOptions, TextOptions } from '../files/options.js';
-import { type ParquetOptions, parquetFile } from '../files/parquet.js';
-import { sequenceFile } from '../files/sequence-file.js';
-import * as text from '../files/text.js';
+import { filePlan } from '../files/reading.js';
 import { runJob } from '../ops/actions.js';
 import { type ApproximateEvaluator, type PartialResult, runApproximateJob } from '../ops/approximate.js';
 import { invalid, wholeNumber } from '../ops/arguments.js';
@@ -181,32 +184,32 @@ export class SparkContext implements AsyncDisposable {
 
   /** The lines of text files, which may be compressed. A path is a file, a folder or a pattern. */
   textFile(paths: Paths, options?: number | TextOptions): RDD<string> {
-    return new RDD(this, text.textFile(this.app, paths, options));
+    return this.readFiles(paths, textInput(options));
   }
 
   /** As `textFile`, but small files share partitions. A number is the size of a partition, in MiB. */
-  combineTextFile(paths: Paths, options?: number | text.CombineOptions): RDD<string> {
-    return new RDD(this, text.combineTextFile(this.app, paths, options));
+  combineTextFile(paths: Paths, options?: number | CombineOptions): RDD<string> {
+    return this.readFiles(paths, combinedTextInput(options));
   }
 
   /** `[path, text]` for each file. */
   wholeTextFiles(paths: Paths, options?: number | TextOptions): RDD<[string, string]> {
-    return new RDD(this, text.wholeTextFiles(this.app, paths, options));
+    return this.readFiles(paths, wholeTextInput(options));
   }
 
   /** `[path, bytes]` for each file. */
   binaryFiles(paths: Paths, options?: number | ReadOptions): RDD<[string, Buffer]> {
-    return new RDD(this, binary.binaryFiles(this.app, paths, options));
+    return this.readFiles(paths, wholeBinaryInput(options));
   }
 
   /** Files cut into records of `recordLength` bytes. */
-  binaryRecords(paths: Paths, recordLength: number, options?: binary.RecordOptions): RDD<Buffer> {
-    return new RDD(this, binary.binaryRecords(this.app, paths, recordLength, options));
+  binaryRecords(paths: Paths, recordLength: number, options?: RecordOptions): RDD<Buffer> {
+    return this.readFiles(paths, binaryRecordsInput(recordLength, options));
   }
 
   /** JSON Lines: a value on each line. An integer too large for a number becomes a bigint. */
-  jsonFile<T = unknown>(paths: Paths, options?: number | text.JsonOptions): RDD<T> {
-    return new RDD(this, text.jsonFile<T>(this.app, paths, options));
+  jsonFile<T = unknown>(paths: Paths, options?: number | JsonOptions): RDD<T> {
+    return this.readFiles(paths, jsonInput(options));
   }
 
   /**
@@ -219,22 +222,27 @@ export class SparkContext implements AsyncDisposable {
     paths: Paths,
     options?: number | CsvOptions<Types>,
   ): RDD<CsvRow<Types>> {
-    return new RDD(this, csvFile(this.app, paths, options));
+    return this.readFiles(paths, csvInput(options));
   }
 
   /** An object for each row. 64-bit integers are bigints, and decimals are exact strings. */
   parquetFile<T = Record<string, unknown>>(paths: Paths, options?: number | ParquetOptions): RDD<T> {
-    return new RDD(this, parquetFile<T>(this.app, paths, options));
+    return this.readFiles(paths, parquetInput(options));
   }
 
   /** The pairs in Hadoop SequenceFiles. A LongWritable is a bigint. */
-  sequenceFile<K = unknown, V = unknown>(paths: Paths, options?: number | binary.RecordOptions): RDD<[K, V]> {
-    return new RDD(this, sequenceFile<K, V>(this.app, paths, options));
+  sequenceFile<K = unknown, V = unknown>(paths: Paths, options?: number | RecordOptions): RDD<[K, V]> {
+    return this.readFiles(paths, sequenceInput(options));
   }
 
   /** The records that `saveAsObjectFile` saved. */
   objectFile<T = unknown>(paths: Paths, options?: number | ReadOptions): RDD<T> {
-    return new RDD(this, objectFile<T>(this.app, paths, options));
+    return this.readFiles(paths, objectInput(options));
+  }
+
+  /** @internal Files of any format, a library's too. The caller knows the type of the records. */
+  readFiles<T>(paths: Paths, input: FileInput): RDD<T> {
+    return new RDD(this, filePlan(this.app, paths, input as FileInput<T>));
   }
 
   /** The records of a source of your own. */

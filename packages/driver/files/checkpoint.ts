@@ -1,4 +1,4 @@
-import { builtin } from '../../core/plan/builtin.js';
+import { objectInput, objectOutput } from '../../io/formats/object/format.js';
 import { notFound } from '../../io/fs/errors.js';
 import { baseName, joinPath } from '../../io/fs/paths.js';
 import { fileSystemFor } from '../../io/fs/registry.js';
@@ -21,7 +21,7 @@ export async function writeCheckpoint(
   const fs = await fileSystemFor(folder, settings);
   // An earlier try may have got as far as its commit.
   await fs.remove(folder);
-  await writeFiles(settings, run, node, folder, false, { encoder: builtin('objects.encoder') });
+  await writeFiles(settings, run, node, folder, objectOutput());
 
   const files = await fs.list(folder, isVisible);
   const byName = new Map(files.map((file) => [baseName(file.path), file]));
@@ -32,7 +32,7 @@ export async function writeCheckpoint(
   });
   // Nothing of a checkpoint may be skipped, whatever the settings allow for the user's own input.
   const policy = { skipBadRecords: false, ignoredCodes: [], warningsId: undefined };
-  const reader = readerNode(partitions, builtin('objects.records'), policy);
+  const reader = readerNode(partitions, objectInput().reader, policy);
   const { operator, payload, preferredLocations } = withLocations(
     reader,
     partitions,

@@ -1,50 +1,32 @@
+import { invalid } from '../../core/arguments.js';
 import { capture } from '../../core/closure/capture.js';
+import type { ErrorCode } from '../../core/errors.js';
 import { builtin } from '../../core/plan/builtin.js';
 import type { Shipped } from '../../core/plan/shipped.js';
 import type { Settings } from '../../core/settings/settings.js';
 import type { AccumulatorV2 } from '../../executor/api/accumulator.js';
 import type { ReadPolicy } from '../../executor/builtins/files.js';
-import { codecOf } from '../../io/compression/codecs.js';
+import type { FileInput, SplitContext } from '../../io/formats/format.js';
+import type { Paths } from '../../io/formats/options.js';
 import type { BlockLocation, FileStatus } from '../../io/fs/file-system.js';
 import { isLocal, resolvePath } from '../../io/fs/paths.js';
 import { fileSystemFor } from '../../io/fs/registry.js';
 import { listFiles } from '../../io/input/listing.js';
 import type { Reader } from '../../io/input/split-input.js';
-import { bestHosts, encodeSplits, type FileSplit, hadoopSplits } from '../../io/input/splits.js';
+import { bestHosts, encodeSplits, type FileSplit } from '../../io/input/splits.js';
 import { inParallel } from '../../io/parallel.js';
 import type { App } from '../context/app.js';
-import { invalid } from '../ops/arguments.js';
 import { type BuildContext, type NodeSpec, Plan } from '../plan/plan.js';
-import type { BadRecordOptions, Paths, ReadOptions } from './options.js';
 import { ReadWarnings } from './warnings.js';
 
 const PARALLEL_LOOKUPS = 16;
 
-export interface FileInput {
-  /** Spark's class for the RDD. */
-  className?: string;
-  reader: Shipped<Reader<unknown>>;
-  /** The splits that each partition reads. */
-  partition(files: readonly FileStatus[], context: BuildContext): FileSplit[][] | Promise<FileSplit[][]>;
-}
-
-export function minPartitionsOf(app: App, options: ReadOptions): number {
-  return options.minPartitions ?? Math.min(app.defaultParallelism, 2);
-}
-
-export function isUncompressed(file: FileStatus): boolean {
-  return codecOf(file.path) === undefined;
-}
-
-/** One of Hadoop's splits to a partition. */
-export function splitEach(app: App, options: ReadOptions, canSplit = isUncompressed): FileInput['partition'] {
-  return (files) => hadoopSplits(files, minPartitionsOf(app, options), canSplit).map((split) => [split]);
-}
-
-export function ignoredCodes(settings: Settings): string[] {
+function ignoredCodes(settings: Settings): ErrorCode[] {
+  const missing: ErrorCode[] = ['PATH_NOT_FOUND'];
+  const corrupt: ErrorCode[] = ['CORRUPT_FILE', 'WRONG_FILE_FORMAT'];
   return [
-    ...(settings.get('spark.files.ignoreMissingFiles') ? ['PATH_NOT_FOUND'] : []),
-    ...(settings.get('spark.files.ignoreCorruptFiles') ? ['CORRUPT_FILE', 'WRONG_FILE_FORMAT'] : []),
+    ...(settings.get('spark.files.ignoreMissingFiles') ? missing : []),
+    ...(settings.get('spark.files.ignoreCorruptFiles') ? corrupt : []),
   ];
 }
 
@@ -86,16 +68,25 @@ export function withLocations(
   return blocks.size === 0 ? spec : { ...spec, preferredLocations: (index) => bestHosts(partitions[index], blocks) };
 }
 
+function splitContext(app: App, { options }: FileInput, { run, inner }: BuildContext): SplitContext {
+  const { defaultParallelism, settings } = app;
+  return {
+    defaultParallelism,
+    minPartitions: options.minPartitions ?? Math.min(defaultParallelism, 2),
+    scan: (splits, reader) => {
+      const policy = { skipBadRecords: false, ignoredCodes: ignoredCodes(settings), warningsId: undefined };
+      const partitions = splits.map((split) => [split]);
+      return run.job(inner(readerNode(partitions, reader, policy)), { kind: 'collect' });
+    },
+  };
+}
+
 /** Keeps an RDD's accumulators, which the context holds only weakly, for as long as its node is in use. */
 const accumulatorsOf = new WeakMap<object, unknown[]>();
 
 /** An RDD of files, which are listed when a job first needs it. */
-export function filePlan<T>(
-  app: App,
-  given: Paths,
-  options: ReadOptions & BadRecordOptions,
-  input: FileInput,
-): Plan<T> {
+export function filePlan<T>(app: App, given: Paths, input: FileInput<T>): Plan<T> {
+  const { options } = input;
   const paths = Array.isArray(given) ? [...given] : [given as string];
   if (paths.length === 0) throw invalid('The list of paths', given, 'at least one path');
   for (const path of paths) resolvePath(path);
@@ -106,7 +97,7 @@ export function filePlan<T>(
   const plan = new Plan<T>(app, [], async (_, context) => {
     const { settings } = app;
     const files = await listFiles(listing, settings);
-    const partitions = await input.partition(files, context);
+    const partitions = await input.partition(files, splitContext(app, input, context));
     const warnings: AccumulatorV2<string, string[]> = new ReadWarnings();
     app.accumulators.register(warnings, undefined);
     const policy = { skipBadRecords: !!skipBadRecords, ignoredCodes: ignoredCodes(settings), warningsId: warnings.id };

@@ -1,9 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { builtin } from '../../core/plan/builtin.js';
-import type { Shipped } from '../../core/plan/shipped.js';
 import type { Settings } from '../../core/settings/settings.js';
-import type { FileEncoder } from '../../executor/builtins/files.js';
-import { OUTPUT_SUFFIXES, type OutputCodec } from '../../io/compression/codecs.js';
+import { OUTPUT_SUFFIXES } from '../../io/compression/codecs.js';
+import type { FileOutput } from '../../io/formats/format.js';
 import { resolvePath } from '../../io/fs/paths.js';
 import { fileSystemFor } from '../../io/fs/registry.js';
 import { checkOutput, type Receipt } from '../../io/output/committer.js';
@@ -12,17 +11,8 @@ import { UploadCommitter } from '../../io/output/upload-committer.js';
 import type { PlanNode } from '../plan/node.js';
 import type { Plan } from '../plan/plan.js';
 import type { Run } from '../plan/run.js';
-import type { SaveOptions } from './options.js';
 
 const SAMPLE_RECORDS = 1000;
-
-export interface FileOutput {
-  encoder: Shipped<FileEncoder | Promise<FileEncoder>>;
-  /** Such as `.csv`. */
-  extension?: string;
-  /** Of the whole file. */
-  compression?: OutputCodec | 'none';
-}
 
 /** Writes each partition to a file in the folder `path`, all or nothing. */
 export async function writeFiles(
@@ -30,9 +20,10 @@ export async function writeFiles(
   run: Run,
   node: PlanNode,
   path: string,
-  overwrite: boolean,
-  { encoder, extension = '', compression }: FileOutput,
+  output: FileOutput,
 ): Promise<void> {
+  const { overwrite = false, extension = '', compression } = output;
+  const encoder = await output.encoder(() => firstRecords(run, node));
   const codec = compression === 'none' ? undefined : compression;
   const fs = await fileSystemFor(path, settings);
   const suffix = extension + (codec ? OUTPUT_SUFFIXES[codec] : '');
@@ -49,20 +40,14 @@ export async function writeFiles(
   }
 }
 
-/** `describe` may look at the first records, which are then computed twice. */
-export function save(
-  plan: Plan,
-  givenPath: string,
-  { overwrite = false }: SaveOptions,
-  describe: (firstRecords: () => Promise<unknown[]>) => FileOutput | Promise<FileOutput>,
-): Promise<void> {
+export function save(plan: Plan, givenPath: string, output: FileOutput): Promise<void> {
   const path = resolvePath(givenPath);
   const { settings } = plan.context;
   return plan.context.action(async (run) => {
     // First of all, because building the plan may already run jobs.
-    await checkOutput(await fileSystemFor(path, settings), path, overwrite);
+    await checkOutput(await fileSystemFor(path, settings), path, output.overwrite ?? false);
     const node = await plan.resolve(run);
-    await writeFiles(settings, run, node, path, overwrite, await describe(() => firstRecords(run, node)));
+    await writeFiles(settings, run, node, path, output);
   });
 }
 

@@ -1,38 +1,20 @@
 // Checks of what users pass, made at the call so that the stack trace shows their line.
 import { randomBytes } from 'node:crypto';
-import { inspect } from 'node:util';
+import { invalid } from '../../core/arguments.js';
 import { captureAt } from '../../core/closure/self-contained.js';
 import { SparkError } from '../../core/errors.js';
 import type { Captured } from '../../core/plan/shipped.js';
 import { currentCallSite } from '../plan/call-site.js';
 import { warnOfMissingArguments } from './parameters.js';
 
+export { flag, invalid, numberIn, wholeNumber } from '../../core/arguments.js';
+
 /** A whole number that makes a random choice repeatable. */
 export type Seed = number | bigint;
-
-export function invalid(what: string, value: unknown, form: string): SparkError {
-  const shown = inspect(value, { depth: 0, maxArrayLength: 8, maxStringLength: 80 });
-  return new SparkError('INVALID_ARGUMENT', `${what} cannot be ${shown}`, `Give ${form}.`);
-}
-
-export function wholeNumber(value: unknown, what: string, min: number): number {
-  if (Number.isSafeInteger(value) && (value as number) >= min) return value as number;
-  throw invalid(what, value, `a whole number, at least ${min}`);
-}
-
-export function numberIn(value: unknown, what: string, min: number, max = Number.MAX_VALUE): number {
-  if (typeof value === 'number' && value >= min && value <= max) return value;
-  throw invalid(what, value, max === Number.MAX_VALUE ? `a number, at least ${min}` : `a number from ${min} to ${max}`);
-}
 
 export function partitionCount(value: unknown): number {
   if (Number.isInteger(value) && (value as number) >= 1 && (value as number) < 2 ** 31) return value as number;
   throw invalid('The number of partitions', value, 'a whole number, at least 1');
-}
-
-export function flag(value: unknown, what: string): boolean {
-  if (typeof value === 'boolean') return value;
-  throw invalid(what, value, 'true or false');
 }
 
 /** For a method whose namesake on arrays takes more, so that an ignored argument would change the answer. */

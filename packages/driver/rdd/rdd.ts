@@ -4,14 +4,16 @@ import type { StatCounter } from '../../executor/api/stat-counter.js';
 import type { PartitionEvaluatorFactory } from '../../executor/builtins/partitions.js';
 import type { PipeOptions } from '../../executor/builtins/pipe.js';
 import type { Sink } from '../../io/connector.js';
+import { type CsvSaveOptions, csvOutput } from '../../io/formats/csv/format.js';
+import { jsonOutput } from '../../io/formats/json/format.js';
+import { objectOutput } from '../../io/formats/object/format.js';
+import type { SaveOptions, TextSaveOptions } from '../../io/formats/options.js';
+import { type ParquetSaveOptions, parquetOutput } from '../../io/formats/parquet/format.js';
+import { type SequenceSaveOptions, sequenceOutput } from '../../io/formats/sequence/format.js';
+import { textOutput } from '../../io/formats/text/format.js';
 import type { SparkContext } from '../context/spark-context.js';
 import { saveTo } from '../files/connectors.js';
-import { type CsvSaveOptions, saveAsCsvFile } from '../files/csv.js';
-import { saveAsObjectFile } from '../files/object-file.js';
-import type { SaveOptions, TextSaveOptions } from '../files/options.js';
-import { type ParquetSaveOptions, saveAsParquetFile } from '../files/parquet.js';
-import { type SequenceSaveOptions, saveAsSequenceFile } from '../files/sequence-file.js';
-import { saveAsJsonFile, saveAsTextFile } from '../files/text.js';
+import { save } from '../files/saving.js';
 import * as actions from '../ops/actions.js';
 import * as merging from '../ops/aggregate.js';
 import type { PartialResult } from '../ops/approximate.js';
@@ -649,33 +651,33 @@ export class RDD<out T> {
   // Saving. Each makes a new folder with a file for each partition, all or nothing.
 
   /** Saves a line for each record: a string as it is, and anything else as JSON. */
-  saveAsTextFile(path: string, options?: TextSaveOptions): Promise<void> {
-    return saveAsTextFile(this.plan, path, options);
+  async saveAsTextFile(path: string, options?: TextSaveOptions): Promise<void> {
+    return save(this.plan, path, textOutput(options));
   }
 
   /** Saves JSON Lines. */
-  saveAsJsonFile(path: string, options?: TextSaveOptions): Promise<void> {
-    return saveAsJsonFile(this.plan, path, options);
+  async saveAsJsonFile(path: string, options?: TextSaveOptions): Promise<void> {
+    return save(this.plan, path, jsonOutput(options));
   }
 
   /** Saves objects or arrays as rows. Without `columns`, a first small job looks at the records. */
-  saveAsCsvFile(this: RDD<object>, path: string, options?: CsvSaveOptions): Promise<void> {
-    return saveAsCsvFile(this.plan, path, options);
+  async saveAsCsvFile(this: RDD<object>, path: string, options?: CsvSaveOptions): Promise<void> {
+    return save(this.plan, path, csvOutput(options));
   }
 
   /** Saves objects as rows. Without `schema`, a first small job looks at the records. */
-  saveAsParquetFile(this: RDD<object>, path: string, options?: ParquetSaveOptions): Promise<void> {
-    return saveAsParquetFile(this.plan, path, options);
+  async saveAsParquetFile(this: RDD<object>, path: string, options?: ParquetSaveOptions): Promise<void> {
+    return save(this.plan, path, parquetOutput(options));
   }
 
   /** Saves pairs as Hadoop SequenceFiles. Without both types, a first small job looks at the records. */
-  saveAsSequenceFile(this: Pairs<unknown, unknown>, path: string, options?: SequenceSaveOptions): Promise<void> {
-    return saveAsSequenceFile(this.plan, path, options);
+  async saveAsSequenceFile(this: Pairs<unknown, unknown>, path: string, options?: SequenceSaveOptions): Promise<void> {
+    return save(this.plan, path, sequenceOutput(options));
   }
 
   /** Saves any records exactly, for `sc.objectFile`. */
-  saveAsObjectFile(path: string, options?: SaveOptions): Promise<void> {
-    return saveAsObjectFile(this.plan, path, options);
+  async saveAsObjectFile(path: string, options?: SaveOptions): Promise<void> {
+    return save(this.plan, path, objectOutput(options));
   }
 
   /** Writes the records to a sink of your own. */

@@ -5,22 +5,14 @@ import { logger } from '../../core/log/logger.js';
 import type { StreamFunction } from '../../core/plan/operators.js';
 import type { Batches } from '../../core/stream/batches.js';
 import { compress, type OutputCodec } from '../../io/compression/codecs.js';
-import { type Flow, type Step, through } from '../../io/flow.js';
-import { readFixedRecords, readWholeBinary } from '../../io/formats/binary.js';
-import { readJsonLines } from '../../io/formats/json-lines.js';
-import { toJson } from '../../io/formats/json-text.js';
-import { readWholeText, textWriter } from '../../io/formats/text.js';
+import { type Flow, through } from '../../io/flow.js';
+import type { FileEncoder } from '../../io/formats/format.js';
 import { fileSystemFor } from '../../io/fs/registry.js';
 import { readSplits } from '../../io/input/read-splits.js';
 import { type ReadContext, type Reader, SplitInput } from '../../io/input/split-input.js';
 import { decodeSplits } from '../../io/input/splits.js';
 import { type OutputTarget, openPart, type Receipt } from '../../io/output/committer.js';
-import { LineWriter } from '../../io/text/line-writer.js';
-import { SplitLines } from '../../io/text/lines.js';
 import { COMMIT_DENIED, currentTask, type RunningTask, type TaskAccumulator } from '../task/current.js';
-
-/** Turns records into a file's bytes. */
-export type FileEncoder = Step<readonly unknown[], Uint8Array>;
 
 export interface Tally<T> {
   add(value: T): void;
@@ -125,32 +117,4 @@ export function writer(
       throw error;
     }
   };
-}
-
-export function lines(encoding: string | undefined): Reader<string> {
-  return (input) => new SplitLines(input, encoding).read();
-}
-
-export function wholeText(encoding: string | undefined): Reader<[string, string]> {
-  return (input) => readWholeText(input, encoding);
-}
-
-export function wholeBinary(): Reader<[string, Buffer]> {
-  return readWholeBinary;
-}
-
-export function fixedRecords(recordBytes: number): Reader<Buffer> {
-  return (input) => readFixedRecords(input, recordBytes);
-}
-
-export function jsonLines(encoding: string | undefined): Reader<unknown> {
-  return (input) => readJsonLines(input, encoding);
-}
-
-export function textEncoder(): FileEncoder {
-  return textWriter();
-}
-
-export function jsonEncoder(): FileEncoder {
-  return new LineWriter(toJson);
 }

@@ -2,6 +2,7 @@ import assert from 'node:assert';
 import { pathToFileURL } from 'node:url';
 import { entryPath } from '../../core/home.js';
 import type { ModulesOf } from '../../core/plan/builtin.js';
+import { formats } from '../../io/formats/table.js';
 
 /** The core's modules of task-side code. Each function that one exports is a factory, which `builtin` names. */
 const modules = {
@@ -12,11 +13,8 @@ const modules = {
   concurrent: () => import('./concurrent.js'),
   pipe: () => import('./pipe.js'),
   files: () => import('./files.js'),
-  csv: () => import('./files-csv.js'),
-  parquet: () => import('./files-parquet.js'),
-  sequence: () => import('./files-sequence.js'),
-  objects: () => import('./files-object.js'),
-  connector: () => import('./files-connector.js'),
+  connector: () => import('./connector.js'),
+  ...formats,
 };
 
 declare module '../../core/plan/builtin.js' {

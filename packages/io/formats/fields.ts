@@ -21,3 +21,11 @@ export function strayField(row: Record<string, unknown>, names: ReadonlySet<stri
 export function brief(value: unknown): string {
   return inspect(value, { depth: 1, maxArrayLength: 5, maxStringLength: 40, breakLength: Infinity }).slice(0, 200);
 }
+
+export function isInt32(value: unknown): boolean {
+  return typeof value === 'number' && (value | 0) === value;
+}
+
+export function isInt64(value: unknown): boolean {
+  return typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value);
+}

@@ -5,9 +5,8 @@ import { MiB } from '../../../core/units.js';
 import { loadZstdCompressor } from '../../compression/zstd.js';
 import { unwritableRecord } from '../../errors.js';
 import type { Step } from '../../flow.js';
-import { brief, fieldOf, hasFields, strayField } from '../fields.js';
+import { brief, fieldOf, hasFields, isInt32, isInt64, strayField } from '../fields.js';
 import { fromJson, toJson } from '../json-text.js';
-import { isInt32, isInt64 } from '../sequence/writables.js';
 import { type ParquetSchema, type ParquetType, parseDecimalType, type ScalarType } from './schema.js';
 
 export type ParquetCompression = 'none' | 'snappy' | 'gzip' | 'zstd';

@@ -1,3 +1,4 @@
+import { isInt32, isInt64 } from '../fields.js';
 import type { DataInput, DataOutput } from './java-data.js';
 
 /** The Hadoop Writables that can be saved. */
@@ -25,14 +26,6 @@ export interface Writable {
   className: string;
   holds(value: unknown): boolean;
   write(output: DataOutput, value: never): void;
-}
-
-export function isInt32(value: unknown): boolean {
-  return typeof value === 'number' && (value | 0) === value;
-}
-
-export function isInt64(value: unknown): boolean {
-  return typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value);
 }
 
 /** A value that is given no type gets the first here that holds it. */

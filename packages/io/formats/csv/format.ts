@@ -1,12 +1,8 @@
-import { builtin } from '../../core/plan/builtin.js';
-import type { QuoteScan } from '../../io/formats/csv/boundaries.js';
-import type { CsvFormat, CsvType, CsvValues } from '../../io/formats/csv/options.js';
-import { hasFields } from '../../io/formats/fields.js';
-import type { FileStatus } from '../../io/fs/file-system.js';
-import { type FileSplit, hadoopSplits } from '../../io/input/splits.js';
-import type { App } from '../context/app.js';
-import { flag } from '../ops/arguments.js';
-import type { BuildContext, Plan } from '../plan/plan.js';
+import { flag } from '../../../core/arguments.js';
+import { builtin } from '../../../core/plan/builtin.js';
+import { hadoopSplits } from '../../input/splits.js';
+import { hasFields } from '../fields.js';
+import { type FileInput, type FileOutput, isUncompressed } from '../format.js';
 import {
   BAD_RECORDS,
   type BadRecordOptions,
@@ -14,15 +10,13 @@ import {
   columnNames,
   count,
   oneOf,
-  type Paths,
   satisfying,
   TEXT,
   TEXT_SAVE,
   type TextOptions,
   type TextSaveOptions,
-} from './options.js';
-import { filePlan, ignoredCodes, isUncompressed, readerNode } from './reading.js';
-import { save } from './saving.js';
+} from '../options.js';
+import type { CsvFormat, CsvType, CsvValues } from './options.js';
 
 export type CsvTypes = Readonly<Record<string, CsvType>>;
 
@@ -69,40 +63,30 @@ const CSV = {
   keepEmptyRows: flag,
 };
 
-export function csvFile<Types extends CsvTypes>(
-  app: App,
-  paths: Paths,
-  given?: number | CsvOptions<Types>,
-): Plan<CsvRow<Types>> {
+export function csvInput(given?: number | CsvOptions): FileInput<Record<string, unknown>> {
   const options = checkOptions<CsvOptions>('csvFile', given, CSV);
   // Cutting a file takes a job of its own, which does not pay for less than a block.
   const { minPartitions = 1, recursive, skipBadRecords, ...format } = options;
 
-  const partition = async (files: readonly FileStatus[], { run, inner }: BuildContext): Promise<FileSplit[][]> => {
+  const partition: FileInput['partition'] = async (files, { scan }) => {
     const splits = hadoopSplits(files, minPartitions, isUncompressed);
     const parts = splits.filter(({ start, end, sizeBytes }) => end - start < sizeBytes);
     if (parts.length === 0) return splits.map((split) => [split]);
-    const policy = { skipBadRecords: false, ignoredCodes: ignoredCodes(app.settings), warningsId: undefined };
-    const scanner = readerNode(
-      parts.map((split) => [split]),
-      builtin('csv.quoteScan', format),
-      policy,
-    );
-    const results = await run.job<QuoteScan>(inner(scanner), { kind: 'collect' });
-    const { alignSplits } = await import('../../io/formats/csv/boundaries.js');
+    const results = await scan(parts, builtin('csv.quoteScan', format));
+    const { alignSplits } = await import('./boundaries.js');
     const scans = new Map(parts.map((split, index) => [split, results[index][0]]));
     return alignSplits(splits, scans).map((split) => [split]);
   };
-  return filePlan(app, paths, { recursive, skipBadRecords }, { reader: builtin('csv.rows', format), partition });
+  return { options: { recursive, skipBadRecords }, reader: builtin('csv.rows', format), partition };
 }
 
-export async function saveAsCsvFile(plan: Plan, path: string, given?: CsvSaveOptions): Promise<void> {
+export function csvOutput(given?: CsvSaveOptions): FileOutput {
   const checks = { ...TEXT_SAVE, columns: columnNames, header: flag, separator, bom: flag, escapeFormulas: flag };
   const options = checkOptions('saveAsCsvFile', given, checks);
-  return save(plan, path, options, async (firstRecords) => {
+  const encoder: FileOutput['encoder'] = async (firstRecords) => {
     const rows = options.columns ? [] : (await firstRecords()).filter(hasFields);
     const fields = rows.length > 0 ? [...new Set(rows.flatMap((row) => Object.keys(row)))] : undefined;
-    const encoder = builtin('csv.encoder', {
+    return builtin('csv.encoder', {
       columns: options.columns ?? fields,
       chosen: options.columns !== undefined,
       header: options.header ?? true,
@@ -110,6 +94,6 @@ export async function saveAsCsvFile(plan: Plan, path: string, given?: CsvSaveOpt
       bom: options.bom ?? false,
       escapeFormulas: options.escapeFormulas ?? true,
     });
-    return { encoder, extension: '.csv', compression: options.compression };
-  });
+  };
+  return { overwrite: options.overwrite, extension: '.csv', compression: options.compression, encoder };
 }

@@ -1,22 +1,18 @@
-import { builtin } from '../../core/plan/builtin.js';
-import { unwritableRecord } from '../../io/errors.js';
-import { brief, hasFields } from '../../io/formats/fields.js';
-import { inferSchema, isParquetType, type ParquetSchema, SCALAR_TYPES } from '../../io/formats/parquet/schema.js';
-import type { App } from '../context/app.js';
-import type { Plan } from '../plan/plan.js';
+import { builtin } from '../../../core/plan/builtin.js';
+import { unwritableRecord } from '../../errors.js';
+import { brief, hasFields } from '../fields.js';
+import { type FileInput, type FileOutput, splitEach } from '../format.js';
 import {
   checkOptions,
   columnNames,
   oneOf,
-  type Paths,
   READ,
   type ReadOptions,
   SAVE,
   type SaveOptions,
   satisfying,
-} from './options.js';
-import { filePlan, splitEach } from './reading.js';
-import { save } from './saving.js';
+} from '../options.js';
+import { inferSchema, isParquetType, type ParquetSchema, SCALAR_TYPES } from './schema.js';
 
 export interface ParquetOptions extends ReadOptions {
   /** The top-level columns to read. The others are not fetched. */
@@ -35,12 +31,17 @@ const schema = satisfying(
   `an object of types: ${SCALAR_TYPES.join(', ')}, decimal(p,s), [type] for a list, or an object for a struct`,
 );
 
-export function parquetFile<T>(app: App, paths: Paths, given?: number | ParquetOptions): Plan<T> {
-  const options = checkOptions('parquetFile', given, { ...READ, columns: columnNames });
-  return filePlan(app, paths, options, {
-    reader: builtin('parquet.rows', { columns: options.columns }),
-    partition: splitEach(app, { minPartitions: options.minPartitions ?? 1 }, () => true),
-  });
+export function parquetInput(given?: number | ParquetOptions): FileInput<Record<string, unknown>> {
+  const {
+    columns,
+    recursive,
+    minPartitions = 1,
+  } = checkOptions('parquetFile', given, { ...READ, columns: columnNames });
+  return {
+    options: { recursive, minPartitions },
+    reader: builtin('parquet.rows', { columns }),
+    partition: splitEach(() => true),
+  };
 }
 
 function schemaOf(records: readonly unknown[]): ParquetSchema {
@@ -50,14 +51,16 @@ function schemaOf(records: readonly unknown[]): ParquetSchema {
   throw unwritableRecord('Parquet', problem, 'Save objects. For an RDD that may be empty, pass the schema option.');
 }
 
-export async function saveAsParquetFile(plan: Plan, path: string, given?: ParquetSaveOptions): Promise<void> {
+export function parquetOutput(given?: ParquetSaveOptions): FileOutput {
   const checks = { ...SAVE, schema, compression: oneOf('none', 'snappy', 'gzip', 'zstd') };
   const options = checkOptions('saveAsParquetFile', given, checks);
-  return save(plan, path, options, async (firstRecords) => {
-    const output = {
-      schema: options.schema ?? schemaOf(await firstRecords()),
-      compression: options.compression ?? 'snappy',
-    };
-    return { encoder: builtin('parquet.encoder', output), extension: '.parquet' };
-  });
+  return {
+    overwrite: options.overwrite,
+    extension: '.parquet',
+    encoder: async (firstRecords) =>
+      builtin('parquet.encoder', {
+        schema: options.schema ?? schemaOf(await firstRecords()),
+        compression: options.compression ?? 'snappy',
+      }),
+  };
 }

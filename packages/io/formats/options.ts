@@ -1,7 +1,6 @@
+import { flag, invalid, wholeNumber } from '../../core/arguments.js';
 import { SparkError } from '../../core/errors.js';
-import type { LongAccumulator } from '../../executor/api/accumulator.js';
-import { canonicalEncoding } from '../../io/text/encoding.js';
-import { flag, invalid, wholeNumber } from '../ops/arguments.js';
+import { canonicalEncoding } from '../text/encoding.js';
 
 /** A file, a folder or a pattern, or several: as an array, or with commas between. */
 export type Paths = string | readonly string[];
@@ -18,10 +17,18 @@ export interface TextOptions extends ReadOptions {
   encoding?: string;
 }
 
+/** An accumulator, such as one from `sc.longAccumulator()`. */
+interface Counter {
+  readonly value: unknown;
+  add(count: number): void;
+}
+
 export interface BadRecordOptions {
   /** Skips a record that cannot be read instead of failing. An accumulator also counts them. */
-  skipBadRecords?: boolean | LongAccumulator;
+  skipBadRecords?: boolean | Counter;
 }
+
+export interface RecordOptions extends ReadOptions, BadRecordOptions {}
 
 export interface SaveOptions {
   /** Replaces an earlier save at the path, once the new one is complete. */
@@ -58,7 +65,7 @@ export const columnNames: Check = satisfying(
 );
 
 const skipBadRecords: Check = (value, what) => {
-  if (typeof value === 'boolean' || typeof (value as LongAccumulator | null)?.add === 'function') return value;
+  if (typeof value === 'boolean' || typeof (value as Counter | null)?.add === 'function') return value;
   throw invalid(what, value, 'true, or an accumulator from sc.longAccumulator()');
 };
 

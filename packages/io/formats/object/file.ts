@@ -2,13 +2,13 @@
 // offset and the record count of each block of frames, as doubles. The footer has the index's offset, a CRC-32
 // of the index and that offset, and MAGIC again. Numbers are little-endian.
 import { crc32 } from 'node:zlib';
-import { messageOf, SparkError } from '../../core/errors.js';
-import { FrameDecoder, FrameEncoder } from '../../core/frames/frames.js';
-import { KiB } from '../../core/units.js';
-import { corruptFile, wrongFormat } from '../errors.js';
-import { type Flow, type Step, through } from '../flow.js';
-import { readAll } from '../fs/file-system.js';
-import type { SplitInput } from '../input/split-input.js';
+import { messageOf, SparkError } from '../../../core/errors.js';
+import { FrameDecoder, FrameEncoder } from '../../../core/frames/frames.js';
+import { KiB } from '../../../core/units.js';
+import { corruptFile, wrongFormat } from '../../errors.js';
+import { type Flow, type Step, through } from '../../flow.js';
+import { readAll } from '../../fs/file-system.js';
+import type { SplitInput } from '../../input/split-input.js';
 
 const MAGIC = Buffer.from('\x89SPKOBJ', 'latin1');
 /** Version 2 added the column of typed arrays. */
