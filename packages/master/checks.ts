@@ -1,4 +1,5 @@
 import { isAppId, isDriverId, isExecutorId, isWorkerId } from '../core/cluster/ids.js';
+import { MAX_REASON_LENGTH } from '../core/cluster/limits.js';
 import type { DriverDescription, DriverExit, FromApp, FromWorker } from '../core/cluster/protocol.js';
 import { SparkError } from '../core/errors.js';
 import { joinAddress, splitAddress } from '../core/rpc/address.js';
@@ -6,7 +7,6 @@ import { formatBytes, MiB } from '../core/units.js';
 
 // The master keeps what it is told for as long as it lists it, and ids become file names.
 const MAX_NAME_LENGTH = 1024;
-const MAX_REASON_LENGTH = 8192;
 const MAX_SEALED_BYTES = MiB;
 const MAX_CORES = 65_536;
 

@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
+import { nowMs } from '../core/cluster/clock.js';
 import { UNLIMITED } from '../core/cluster/limits.js';
 import { SparkError } from '../core/errors.js';
 import { logger } from '../core/log/logger.js';
@@ -13,7 +14,7 @@ import { openMasterPages } from '../ui/cluster/open.js';
 import type { MasterSnapshot } from '../ui/cluster/snapshots.js';
 import { RecoveryStore } from './recovery-store.js';
 import { masterHandlers } from './service.js';
-import { nowMs, Shell } from './shell.js';
+import { Shell } from './shell.js';
 import { snapshotOf } from './snapshot.js';
 import { initialState } from './step/recovery.js';
 import type { MasterConfig } from './step/state.js';

@@ -1,4 +1,5 @@
 import type { Writable } from 'node:stream';
+import { nowMs } from '../core/cluster/clock.js';
 import { messageOf } from '../core/errors.js';
 import { logger } from '../core/log/logger.js';
 import { failCall } from '../core/rpc/calls.js';
@@ -11,11 +12,6 @@ const log = logger('master');
 
 /** A peer that has stopped reading is dropped before its backlog fills the master. */
 const MAX_BACKLOG_MESSAGES = 100_000;
-
-/** Wall-clock time at the start, and steady from then on, so that setting the clock times nobody out. */
-export function nowMs(): number {
-  return Math.round(performance.timeOrigin + performance.now());
-}
 
 /** Feeds events to the master's step, and carries out its commands. */
 export class Shell {

@@ -43,12 +43,8 @@ export class Child {
     return this.#process.pid;
   }
 
-  /** Asks it to end, and after `graceMs` makes it. */
-  kill(graceMs: number): void {
-    this.#process.kill('SIGTERM');
-    const timer = setTimeout(() => this.#process.kill('SIGKILL'), graceMs);
-    const cancel = (): void => clearTimeout(timer);
-    this.ended.then(cancel, cancel);
+  signal(signal: NodeJS.Signals): void {
+    this.#process.kill(signal);
   }
 
   async #watch(folder: string, launch: object, maxLogBytes: number): Promise<ProcessEnd> {

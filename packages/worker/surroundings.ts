@@ -2,7 +2,6 @@ import type { Settings } from '../core/settings/settings.js';
 
 /** What a worker's executors and drivers need to know of it. */
 export interface Surroundings {
-  workerId: string;
   settings: Settings;
   /** Opens what submitters have sealed. */
   clusterKey: Uint8Array;
@@ -14,6 +13,3 @@ export interface Surroundings {
   workDir: string;
   scratchRoots: readonly string[];
 }
-
-/** Ended executors and drivers that stay listed. */
-export const RETAINED = 200;

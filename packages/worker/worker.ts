@@ -1,6 +1,7 @@
 import { accessSync, constants, mkdirSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { join, resolve } from 'node:path';
+import { nowMs } from '../core/cluster/clock.js';
 import { idStamp } from '../core/cluster/ids.js';
 import { connectMaster } from '../core/cluster/protocol.js';
 import { messageOf, SparkError } from '../core/errors.js';
@@ -16,9 +17,14 @@ import { transferHandlers } from '../core/transfer/service.js';
 import { GiB, MiB } from '../core/units.js';
 import { openWorkerPages } from '../ui/cluster/open.js';
 import type { WorkerSnapshot } from '../ui/cluster/snapshots.js';
-import { WorkerDaemon } from './daemon.js';
+import { Shell } from './shell.js';
+import { snapshotOf } from './snapshot.js';
+import { initialState } from './step/state.js';
 
 const log = logger('worker');
+
+/** Ended executors and drivers that stay listed. */
+const RETAINED = 200;
 
 export interface WorkerOptions {
   settings: Settings;
@@ -95,20 +101,20 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
     const bindHost = options.host ?? (process.env.SPARK_LOCAL_IP || master.localHost);
     const host = isWildcard(bindHost) ? master.localHost : bindHost;
 
-    let daemon: WorkerDaemon | undefined;
+    let shell: Shell | undefined;
     const held = new HeldBlocks(settings.get('spark.worker.offHeap.size') ?? (memoryMb * MiB) / 4);
     const keyOf = (appId: string): Buffer | undefined => {
-      const app = daemon?.apps.get(appId);
+      const app = shell?.app(appId);
       return app && Buffer.from(app.appKey, 'hex');
     };
     const maxRetries = settings.get('spark.port.maxRetries');
     const server = await startServer(
       { name: 'The worker', host: bindHost, port, maxRetries, access: { keyOf, tls: credentials.tls } },
-      [transferHandlers((appId) => daemon?.apps.get(appId), held)],
+      [transferHandlers((appId) => shell?.app(appId), held)],
     );
     undo.push(() => server.close());
 
-    const snapshot = (): WorkerSnapshot => (daemon as WorkerDaemon).snapshot();
+    const snapshot = (): WorkerSnapshot => snapshotOf((shell as Shell).state, masterUrl);
     const uiPort = settings.get('spark.worker.ui.port') ?? options.webUiPort ?? 8081;
     const pages = settings.get('spark.ui.enabled') && openWorkerPages({ settings, port: uiPort, workDir, snapshot });
     if (pages) undo.push(() => pages.close());
@@ -117,15 +123,20 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
     const id = `worker-${idStamp(Date.now())}-${host.replace(/[^\w.-]/g, '_').slice(0, 190)}-${server.port}`;
     const address = joinAddress(host, server.port);
     const place = { host, webUiUrl, workDir, transferAddress: address, scratchRoots: roots };
-    const started = new WorkerDaemon(
-      { workerId: id, settings, clusterKey: credentials.key, masterUrl, ...place },
-      { id, host, port: server.port, cores, memoryMb, webUiUrl },
-      credentials,
-      held,
-      finish,
-    );
-    daemon = started;
-    undo.push(() => started.stop());
+    const config = {
+      description: { id, host, port: server.port, cores, memoryMb, webUiUrl },
+      driverGraceMs: settings.get('spark.worker.driverTerminateTimeout'),
+      sweepIntervalMs: settings.get('spark.worker.cleanup.interval'),
+      retained: RETAINED,
+    };
+    const surroundings = { settings, clusterKey: credentials.key, masterUrl, ...place };
+    const started = new Shell(initialState(config, nowMs()), surroundings, credentials, held);
+    shell = started;
+    void started.exited.then(finish);
+    undo.push(() => {
+      started.dispatch({ kind: 'stop' });
+      return started.exited;
+    });
     await started.start(master);
     log.info(`${id} is registered with ${masterUrl}, and offers ${cores} cores and ${memoryMb} MiB`);
 
@@ -134,7 +145,8 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
       if (error) throw error;
     });
     ended.catch(() => undefined); // A caller need not wait for it.
-    return { id, address, webUiUrl: webUiUrl || undefined, ended, snapshot, drain: () => started.drain(), stop };
+    const drain = (): void => started.dispatch({ kind: 'drain' });
+    return { id, address, webUiUrl: webUiUrl || undefined, ended, snapshot, drain, stop };
   } catch (error) {
     await stop();
     throw error;

@@ -1,7 +1,8 @@
 import type { AppDescription, AppRemoved, ExecutorExit, FromApp, RegisterApp } from '../../core/cluster/protocol.js';
+import { retain } from '../../core/cluster/retain.js';
 import { forget, note, saveApp, tellApp, tellWorker, unlink } from './commands.js';
 import { killExecutor, placementOf, removeExecutor } from './executors.js';
-import { type App, type Executor, type LinkId, type MasterState, newApp, retain } from './state.js';
+import { type App, type Executor, type LinkId, type MasterState, newApp } from './state.js';
 
 // While other executors keep an app alive, a worker that cannot launch its executors must not spin.
 const FAILURES_BEFORE_PAUSE = 10;

@@ -1,8 +1,9 @@
 import { idStamp } from '../../core/cluster/ids.js';
 import type { DriverDescription } from '../../core/cluster/protocol.js';
+import { retain } from '../../core/cluster/retain.js';
 import { endApp } from './apps.js';
 import { forget, note, saveDriver, tellWorker } from './commands.js';
-import { charge, type Driver, type MasterState, retain, type Worker } from './state.js';
+import { charge, type Driver, type MasterState, type Worker } from './state.js';
 
 export function queueDriver(state: MasterState, submissionId: string, description: DriverDescription): Driver {
   const driver: Driver = {
