@@ -6,19 +6,16 @@ import { type RpcServer, startServer } from '../../core/rpc/server.js';
 import { serve } from '../../core/rpc/service.js';
 import type { Settings } from '../../core/settings/settings.js';
 import { TransferClient } from '../../core/transfer/client.js';
-import { formatDuration } from '../../core/units.js';
 import { heartbeatTimes } from '../../executor/host/heartbeats.js';
 import { openPacketStream, type PacketCall } from '../../executor/network/packet-stream.js';
 import { driverService } from '../../executor/network/services.js';
 import { createClusterManager } from '../cluster/create.js';
 import type { ClusterListener, ClusterManager } from '../cluster/manager.js';
+import { EXPLANATION_WAIT_MS, Roster } from '../cluster/roster.js';
 import type { Deployment } from './deployment.js';
 import type { ExecutorBackend } from './executor-backend.js';
 
 const log = logger('driver.executors');
-
-/** After a connection drops, the cluster gets this long to say why. */
-const EXPLANATION_WAIT_MS = 2000;
 
 /** Executors as processes on a cluster. Each attaches to the driver with one stream. */
 export class ClusterDeployment implements Deployment {
@@ -28,10 +25,7 @@ export class ClusterDeployment implements Deployment {
   private transfer: TransferClient | undefined;
   private watchdog: NodeJS.Timeout | undefined;
   private uiUrl: string | undefined;
-  /** Each executor's silence, in checks and not by the clock: time for which the driver was busy does not count. */
-  private readonly silentChecks = new Map<string, number>();
-  /** These may not join again, as their tasks and output have been written off. */
-  private readonly ended = new Set<string>();
+  private readonly roster: Roster;
   private readonly workers = new Set<string>();
   private stopped = false;
 
@@ -40,6 +34,15 @@ export class ClusterDeployment implements Deployment {
     private readonly appId: string,
     private readonly settings: Settings,
   ) {
+    this.roster = new Roster(heartbeatTimes(settings), {
+      executorStarted: (executorId) => this.manager?.executorStarted(executorId),
+      killExecutors: (executorIds, options) => this.manager?.killExecutors(executorIds, options),
+      executorDraining: (executorId) => backend.tell({ kind: 'executorDraining', executorId }),
+      executorLost: ({ executorId, reason, causedByApp }, asked) => {
+        log[asked || backend.stopping ? 'info' : 'warn'](`Lost executor ${executorId}: ${reason}`);
+        backend.executorLost(executorId, reason, causedByApp);
+      },
+    });
     this.cores = this.start().catch((error) => {
       backend.tell({ kind: 'failed', error });
       return 0;
@@ -53,11 +56,7 @@ export class ClusterDeployment implements Deployment {
   }
 
   async killExecutors(executorIds: readonly string[], options: { replace: boolean }): Promise<boolean> {
-    const known = executorIds.filter((executorId) => this.backend.executors.has(executorId));
-    if (known.length === 0) return false;
-    this.manager?.killExecutors(known, options);
-    for (const executorId of known) this.lose(executorId, 'the driver asked for it to be killed', false, false);
-    return true;
+    return this.roster.dismiss(executorIds, options);
   }
 
   /** A worker with a live executor needs no call: that executor deletes the files of all before it too. */
@@ -109,7 +108,7 @@ export class ClusterDeployment implements Deployment {
       [serve(driverService, { Attach: (call) => this.attach(call) })],
     );
     if (this.stopped) return 0;
-    this.watchdog = setInterval(() => this.checkSilence(), heartbeatTimes(settings).checkMs).unref();
+    this.watchdog = setInterval(() => this.roster.checkSilence(), heartbeatTimes(settings).checkMs).unref();
     if (this.uiUrl) manager.setUiUrl(this.uiUrl);
     const driverAddress = joinAddress(advertised, this.server.port);
     return (await manager.start({ appId, appKey, driverAddress }, this.listener())).grantedCores;
@@ -118,15 +117,13 @@ export class ClusterDeployment implements Deployment {
   private listener(): ClusterListener {
     const { backend } = this;
     return {
-      executorEnded: ({ executorId, reason, causedByApp }) => this.lose(executorId, reason, causedByApp),
+      executorEnded: (end) => this.roster.end(end),
       workerLost: (address, reason) => {
         this.workers.delete(address);
         this.transfer?.abandon(address);
         backend.workerLost(address, reason);
       },
-      executorDraining: (executorId) => {
-        if (backend.executors.has(executorId)) backend.tell({ kind: 'executorDraining', executorId });
-      },
+      executorDraining: (executorId) => this.roster.drain(executorId),
       failed: (error) => backend.tell({ kind: 'failed', error }),
     };
   }
@@ -136,51 +133,27 @@ export class ClusterDeployment implements Deployment {
     const send = openPacketStream(call, {
       envelope: (envelope) => receive(envelope),
       heard: () => {
-        if (executorId !== undefined && this.silentChecks.has(executorId)) this.silentChecks.set(executorId, 0);
+        if (executorId !== undefined) this.roster.heard(executorId);
       },
       closed: (error) => {
         call.end();
         if (executorId === undefined) return;
         const id = executorId;
         const reason = error ? messageOf(error) : 'its connection to the driver was lost';
-        if (this.backend.stopping) this.lose(id, reason, false);
-        else setTimeout(() => this.giveUp(id, reason), error ? 0 : EXPLANATION_WAIT_MS).unref();
+        if (this.backend.stopping) this.roster.end({ executorId: id, reason, causedByApp: false });
+        else setTimeout(() => this.stopped || this.roster.giveUp(id, reason), error ? 0 : EXPLANATION_WAIT_MS).unref();
       },
     });
     const receive = this.backend.accept({
       send,
       disconnect: () => call.end(),
       admit: ({ executorId: id, address, hasWorker }) => {
-        if (executorId !== undefined || this.ended.has(id) || this.silentChecks.has(id)) return false;
+        if (executorId !== undefined || !this.roster.admit(id)) return false;
         executorId = id;
-        this.silentChecks.set(id, 0);
         if (hasWorker) this.workers.add(address);
-        this.manager?.executorStarted(id);
         return true;
       },
     });
-  }
-
-  private checkSilence(): void {
-    const { checkMs, timeoutMs } = heartbeatTimes(this.settings);
-    for (const [executorId, checks] of this.silentChecks) {
-      if (checks * checkMs < timeoutMs) this.silentChecks.set(executorId, checks + 1);
-      else this.giveUp(executorId, `it sent no heartbeat for ${formatDuration(timeoutMs)}`);
-    }
-  }
-
-  /** Its tasks count as failed, as one of them may be the cause, and would be the next executor's too. */
-  private giveUp(executorId: string, reason: string): void {
-    if (this.ended.has(executorId) || this.stopped) return;
-    this.manager?.killExecutors([executorId], { replace: true });
-    this.lose(executorId, reason, true);
-  }
-
-  private lose(executorId: string, reason: string, causedByApp: boolean, unexpected = true): void {
-    this.ended.add(executorId);
-    if (!this.silentChecks.delete(executorId)) return;
-    log[unexpected && !this.backend.stopping ? 'warn' : 'info'](`Lost executor ${executorId}: ${reason}`);
-    this.backend.executorLost(executorId, reason, causedByApp);
   }
 
   private async atWorkers(workers: readonly string[], action: (address: string) => Promise<void>): Promise<void> {

@@ -1,4 +1,5 @@
 import { userInfo } from 'node:os';
+import { Alarm, nowMs } from '../../core/cluster/clock.js';
 import { DRIVER_ID_VARIABLE, type SealedApp } from '../../core/cluster/launch.js';
 import { withoutMachineSettings } from '../../core/cluster/machine-settings.js';
 import { MasterLink } from '../../core/cluster/master-link.js';
@@ -17,14 +18,12 @@ import type { Settings } from '../../core/settings/settings.js';
 import { MiB } from '../../core/units.js';
 import { initialExecutorLimit } from './demand.js';
 import { driverHosts } from './driver-hosts.js';
-import { Holdings } from './holdings.js';
 import type { ClusterApp, ClusterListener, ClusterManager } from './manager.js';
+import { type AppEvent, type AppState, type Command, initialState } from './step/state.js';
+import { completesRegistration, registration, step } from './step/step.js';
 
 const log = logger('cluster');
 
-const FIRST_NOTICE_MS = 2000;
-const NOTICE_INTERVAL_MS = 15_000;
-const CHECKS_BEFORE_LATE = 3;
 const MAX_NAME_LENGTH = 1000;
 
 interface Destination {
@@ -32,34 +31,20 @@ interface Destination {
   credentials: Credentials;
 }
 
-/** Gets executors from a master, which `locate` finds or starts. */
+/** Gets executors from a master, which `locate` finds or starts. It is the shell of the app's `step`. */
 export class StandaloneManager implements ClusterManager {
-  readonly #holdings: Holdings;
+  readonly #state: AppState;
+  readonly #alarm = new Alarm(() => this.#dispatch({ kind: 'tick', masterAway: !this.#link?.master }), true);
   #connecting: Promise<Destination & { master: MasterConnection }> | undefined;
   #link: MasterLink<FromApp, ToApp> | undefined;
   #listener: ClusterListener | undefined;
-  #uiUrl = '';
-  #shortfall = '';
-  #lastFailedWorker = '';
-  /** The executor that was on its way at the last check, and for how many checks it has been. */
-  #awaited = { executorId: '', checks: 0 };
-  #noticeTimer: NodeJS.Timeout | undefined;
   #stopping: Promise<void> | undefined;
 
   constructor(
     private readonly settings: Settings,
     private readonly locate: () => Promise<Destination>,
   ) {
-    this.#holdings = new Holdings(initialExecutorLimit(settings), (message) => this.#link?.send(message), {
-      executorEnded: (end) => this.#listener?.executorEnded(end),
-      workerLost: (address, reason) => this.#listener?.workerLost(address, reason),
-      executorDraining: (executorId) => this.#listener?.executorDraining(executorId),
-      launchFailed: (workerId, reason) => {
-        const level = workerId === this.#lastFailedWorker ? 'info' : 'warn';
-        log[level](`An executor on ${workerId} ended before it reached the driver: ${reason}`);
-        this.#lastFailedWorker = workerId;
-      },
-    });
+    this.#state = initialState(initialExecutorLimit(settings));
   }
 
   async driverHost(): Promise<{ bind: string; advertised: string }> {
@@ -72,41 +57,41 @@ export class StandaloneManager implements ClusterManager {
     if (this.#stopping) return { grantedCores: 0 };
     const description = this.#describe(app, credentials);
     this.#listener = listener;
+    this.#dispatch({ kind: 'start', appId: app.appId, driverAddress: app.driverAddress });
     this.#link = new MasterLink<FromApp, ToApp>({
       masterUrl,
       credentials,
       background: true,
       giveUpAfterMs: Infinity,
       open: (connection) => connection.AttachApp(),
-      registration: (rejoining) => ({ register: { description, executorLimit: this.#holdings.limit, rejoining } }),
-      receive: (message) => this.#receive(message, app),
-      completesRegistration: (message) => message.shortfall !== undefined,
+      registration: (rejoining) => registration(this.#state, description, rejoining),
+      receive: (message) => this.#dispatch({ kind: 'fromMaster', message }),
+      completesRegistration,
       failed: (error) => listener.failed(error),
     });
     await this.#link.start(master);
-    return { grantedCores: [...this.#holdings.executors.values()].reduce((sum, { cores }) => sum + cores, 0) };
+    return { grantedCores: [...this.#state.executors.values()].reduce((sum, { cores }) => sum + cores, 0) };
   }
 
   executorStarted(executorId: string): void {
-    this.#holdings.markStarted(executorId);
+    this.#dispatch({ kind: 'executorStarted', executorId });
   }
 
   setUiUrl(url: string): void {
-    this.#uiUrl = url;
-    this.#link?.send({ webUiUrl: url });
+    this.#dispatch({ kind: 'setUiUrl', url });
   }
 
   requestTotalExecutors(total: number): void {
-    this.#holdings.setLimit(total);
+    this.#dispatch({ kind: 'setLimit', total });
   }
 
   killExecutors(executorIds: readonly string[], { replace }: { replace: boolean }): void {
-    this.#holdings.kill(executorIds, replace);
+    this.#dispatch({ kind: 'kill', executorIds, replace });
   }
 
   stop(outcome?: { failed: boolean }): Promise<void> {
     this.#stopping ??= (async () => {
-      clearTimeout(this.#noticeTimer);
+      this.#alarm.cancel();
       this.#link?.send({ finish: outcome?.failed ? 'FAILED' : 'FINISHED' });
       await this.#link?.close();
       await this.#connecting?.then(
@@ -141,40 +126,38 @@ export class StandaloneManager implements ClusterManager {
     };
   }
 
-  #receive(message: ToApp, app: ClusterApp): void {
-    this.#holdings.receive(message);
-    if (message.registered) {
-      if (this.#uiUrl) this.#link?.send({ webUiUrl: this.#uiUrl });
-    } else if (message.shortfall !== undefined) {
-      if (this.#shortfall === '') this.#scheduleNotice(app, FIRST_NOTICE_MS);
-      this.#shortfall = message.shortfall;
-    } else if (message.removed) {
-      const { code, reason, hint } = message.removed;
-      throw new SparkError(code as ErrorCode, `The master ended the app: ${reason}`, hint);
+  #dispatch(event: AppEvent): void {
+    for (const command of step(this.#state, event, nowMs())) this.#carryOut(command);
+  }
+
+  #carryOut(command: Command): void {
+    switch (command.kind) {
+      case 'toMaster':
+        this.#link?.send(command.message);
+        break;
+      case 'executorEnded':
+        this.#listener?.executorEnded(command.end);
+        break;
+      case 'workerLost':
+        this.#listener?.workerLost(command.address, command.reason);
+        break;
+      case 'executorDraining':
+        this.#listener?.executorDraining(command.executorId);
+        break;
+      case 'fail': {
+        // The link, whose message this answers, ends with what is thrown.
+        const { code, reason, hint } = command.removed;
+        throw new SparkError(code as ErrorCode, `The master ended the app: ${reason}`, hint);
+      }
+      case 'wake':
+        if (!this.#stopping) this.#alarm.set(command.atMs);
+        break;
+      case 'log':
+        log[command.level](command.message);
+        break;
+      default:
+        command satisfies never;
     }
-  }
-
-  #scheduleNotice(app: ClusterApp, delayMs: number): void {
-    clearTimeout(this.#noticeTimer);
-    if (this.#stopping) return;
-    this.#noticeTimer = setTimeout(() => {
-      const notice = this.#whyWaiting(app);
-      if (notice) log.warn(`${app.appId} has no executor yet. ${notice}`);
-      this.#scheduleNotice(app, notice ? NOTICE_INTERVAL_MS : FIRST_NOTICE_MS);
-    }, delayMs).unref();
-  }
-
-  #whyWaiting({ driverAddress }: ClusterApp): string {
-    // A master that is away or recovering does not confirm the end of an executor that the driver has given up.
-    const executors = [...this.#holdings.executors.values()].filter(({ draining, killed }) => !draining && !killed);
-    if (this.#holdings.limit === 0 || executors.some(({ started }) => started)) return '';
-    if (!this.#link?.master) return 'It waits for the master to come back.';
-    const [first] = executors;
-    if (!first) return this.#shortfall;
-    const checks = this.#awaited.executorId === first.executorId ? this.#awaited.checks + 1 : 0;
-    this.#awaited = { executorId: first.executorId, checks };
-    if (checks < CHECKS_BEFORE_LATE) return '';
-    return `One was launched on ${first.workerId}, but has not reached the driver at ${driverAddress}. Check that the workers can, or set spark.driver.host.`;
   }
 }
 

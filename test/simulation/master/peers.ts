@@ -11,7 +11,8 @@ import type {
   ToWorker,
   WorkerDescription,
 } from '../../../packages/core/cluster/protocol.js';
-import { Holdings } from '../../../packages/driver/cluster/holdings.js';
+import { type AppEvent, type AppState, initialState } from '../../../packages/driver/cluster/step/state.js';
+import { step } from '../../../packages/driver/cluster/step/step.js';
 import { type Link, WORKER_TIMEOUT_MS, type World } from './world.js';
 
 export interface Fleet {
@@ -160,7 +161,7 @@ export class SimWorker extends Attached<FromWorker> {
 /** A driver, around the real record of what it holds. */
 export class SimApp extends Attached<FromApp> {
   readonly description: AppDescription;
-  readonly holdings: Holdings;
+  readonly holdings: AppState;
   /** How to make each connected executor exit. */
   readonly #connected = new Map<string, () => void>();
   readonly #writtenOff = new Set<string>();
@@ -177,16 +178,7 @@ export class SimApp extends Attached<FromApp> {
       executorMemoryMb: random.pick([512, 1024, 4096]),
     };
     this.description = { id, name: id, user: '', driverId, sealed: Buffer.from(id), ...demand };
-    this.holdings = new Holdings(random.pick([0, 1, 3, UNLIMITED]), (message) => this.send(message), {
-      executorEnded: ({ executorId }) => {
-        this.#writtenOff.add(executorId);
-        this.#connected.get(executorId)?.();
-        this.#connected.delete(executorId);
-      },
-      workerLost: () => fleet.world.count('workers reported lost'),
-      executorDraining: (executorId) => this.holdings.kill([executorId], true),
-      launchFailed: () => undefined,
-    });
+    this.holdings = initialState(random.pick([0, 1, 3, UNLIMITED]));
     fleet.apps.set(id, this);
     this.connect();
   }
@@ -198,8 +190,21 @@ export class SimApp extends Attached<FromApp> {
 
   receive(message: ToApp): void {
     this.#registered = true;
-    this.holdings.receive(message);
+    this.dispatch({ kind: 'fromMaster', message });
     if (message.removed) this.finish();
+  }
+
+  dispatch(event: AppEvent): void {
+    for (const command of step(this.holdings, event, 0)) {
+      if (command.kind === 'toMaster') this.send(command.message);
+      if (command.kind === 'executorDraining')
+        this.dispatch({ kind: 'kill', executorIds: [command.executorId], replace: true });
+      if (command.kind !== 'executorEnded') continue;
+      const { executorId } = command.end;
+      this.#writtenOff.add(executorId);
+      this.#connected.get(executorId)?.();
+      this.#connected.delete(executorId);
+    }
   }
 
   /** A first registration is not tried again. */
@@ -211,7 +216,7 @@ export class SimApp extends Attached<FromApp> {
   admit(executorId: string, disconnect: () => void): boolean {
     if (!this.alive || this.#writtenOff.has(executorId)) return false;
     this.#connected.set(executorId, disconnect);
-    this.holdings.markStarted(executorId);
+    this.dispatch({ kind: 'executorStarted', executorId });
     return true;
   }
 

@@ -66,8 +66,14 @@ function stormMoves(fleet: Fleet, supervised: Set<string>): (() => void)[] {
     () => new SimApp(fleet),
     () => new SimApp(fleet),
     on(apps, (app) => app.finish()),
-    on(apps, ({ holdings }) => holdings.setLimit(random.pick([0, 1, 2, 8, UNLIMITED]))),
-    on(apps, ({ holdings }) => holdings.kill([...holdings.executors.keys()].slice(0, 2), random.chance(0.5))),
+    on(apps, (app) => app.dispatch({ kind: 'setLimit', total: random.pick([0, 1, 2, 8, UNLIMITED]) })),
+    on(apps, (app) =>
+      app.dispatch({
+        kind: 'kill',
+        executorIds: [...app.holdings.executors.keys()].slice(0, 2),
+        replace: random.chance(0.5),
+      }),
+    ),
     rarely(on(apps, ({ description }) => world.deliver({ kind: 'killApp', appId: description.id }))),
     () => {
       const submissionId = `submission-${submissions++}`;

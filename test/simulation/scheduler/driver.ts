@@ -9,9 +9,9 @@ import type { Attempt } from '../../../packages/driver/scheduler/model.js';
 import type { Command, SchedulerEvent } from '../../../packages/driver/scheduler/protocol.js';
 import { createState, type State } from '../../../packages/driver/scheduler/state.js';
 import { step } from '../../../packages/driver/scheduler/step.js';
+import type { AppWorld } from './app-world.js';
 import type { SimulatedExecutor } from './executor.js';
 import { checkBooks, checkProgress, EventChecker } from './invariants.js';
-import type { World } from './world.js';
 
 export class SimulatedDriver {
   readonly state: State;
@@ -26,7 +26,7 @@ export class SimulatedDriver {
   private wakes = 0;
 
   constructor(
-    private readonly world: World,
+    private readonly world: AppWorld,
     config: SchedulerConfig,
   ) {
     this.state = createState(config, {

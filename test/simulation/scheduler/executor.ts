@@ -14,7 +14,7 @@ import {
 import type { ExecutorInfo } from '../../../packages/driver/backend/backend.js';
 import { decodeBundle } from '../../../packages/executor/task/bundle-codec.js';
 import { Channel } from '../timeline.js';
-import type { World } from './world.js';
+import type { AppWorld } from './app-world.js';
 
 interface Run {
   spec: TaskSpec;
@@ -37,7 +37,7 @@ export class SimulatedExecutor {
   private readonly statuses = new Map<number, { epoch: number; outputs: readonly (MapStatus | undefined)[] }>();
 
   constructor(
-    private readonly world: World,
+    private readonly world: AppWorld,
     readonly info: ExecutorInfo,
   ) {
     this.inbound = new Channel(world.timeline, () => world.messageDelayMs());

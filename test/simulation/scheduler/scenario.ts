@@ -2,27 +2,17 @@
 // for a reason that really arose, and nothing may hang or be left over.
 import assert from 'node:assert/strict';
 import type { SparkError } from '../../../packages/core/errors.js';
-import { JOB_PROPERTY } from '../../../packages/core/events/events.js';
 import type { SchedulerConfig } from '../../../packages/driver/scheduler/config.js';
-import { indexes, jobOn } from '../../support/plan-nodes.js';
+import { indexes } from '../../support/plan-nodes.js';
 import type { Random } from '../../support/random.js';
 import type { Scenario } from '../seeds.js';
 import { Timeline } from '../timeline.js';
 import { checkEmpty } from './invariants.js';
 import { type Lineage, randomLineages } from './plans.js';
+import { checkAnswer, type Play, submit } from './plays.js';
 import { World } from './world.js';
 
 const LIMIT_MS = 120_000;
-
-interface Play {
-  jobId: number;
-  lineage: Lineage;
-  kind: 'collect' | 'save' | 'poisoned';
-  cancelled: boolean;
-  results: Map<number, number[]>;
-  /** Records by partition, as the job's own stage counted them in an accumulator. */
-  counted: Map<number, number>;
-}
 
 export const scenario: Scenario = (seed) => {
   const timeline = new Timeline(seed);
@@ -111,46 +101,12 @@ function randomConfig(random: Random, calm: boolean): SchedulerConfig {
   };
 }
 
-function submit({ driver, random, timeline }: World, play: Play, shuffleCounts: Map<string, number>): void {
-  const { jobId, kind, lineage, results, counted } = play;
-  const properties: Record<string, string> = { [JOB_PROPERTY.pool]: random.pick(['a', 'b']) };
-  if (kind === 'save') properties.commits = 'true';
-  if (kind === 'poisoned') properties.poison = '0';
-  const spec = jobOn(lineage.node, {
-    properties,
-    onResult: (index, [frame]) => {
-      assert(!results.has(index), 'A result was delivered twice');
-      results.set(index, [...frame]);
-    },
-    onReset: kind === 'save' ? undefined : () => results.clear(),
-    onAccumulators: ([{ id, bytes }]) => {
-      const [partition, records] = JSON.parse(Buffer.from(bytes).toString());
-      const isFirst = id < 0 ? !counted.has(partition) : !shuffleCounts.has(`${id}/${partition}`);
-      assert(isFirst, 'An accumulator counted a partition twice');
-      if (id < 0) counted.set(partition, records);
-      else shuffleCounts.set(`${id}/${partition}`, records);
-      return undefined;
-    },
-  });
-  driver.receive({ kind: 'submit', jobId, spec });
-  if (play.cancelled)
-    timeline.after(random.int(0, 80), () => driver.receive({ kind: 'cancel', selector: { kind: 'job', jobId } }));
-}
-
 function judge(world: World, play: Play, plays: readonly Play[]): void {
   const { counts, driver } = world;
   const error = driver.ended.get(play.jobId) as SparkError | undefined;
   world.count(error ? `jobs failed with ${error.code}` : 'jobs succeeded');
   if (error === undefined) {
-    const ascending = (records: number[]): number[] => records.toSorted((a, b) => a - b);
-    assert(play.kind !== 'poisoned', 'A job succeeded although one of its tasks never can');
-    assert.equal(
-      ascending([...play.results.values()].flat()).join(),
-      ascending(play.lineage.records).join(),
-      'The answer is wrong',
-    );
-    for (const [partition, records] of play.results)
-      assert.equal(play.counted.get(partition), records.length, 'An accumulator is wrong');
+    checkAnswer(play);
     return;
   }
   const sum = (...kinds: string[]): number => kinds.reduce((total, kind) => total + (counts[kind] ?? 0), 0);

@@ -1,90 +1,30 @@
 // The cluster around the driver, and all that can go wrong in it.
-import { toErrorData } from '../../../packages/core/errors.js';
-import type { TaskEnd, TaskSpec } from '../../../packages/core/task/task.js';
 import type { SchedulerConfig } from '../../../packages/driver/scheduler/config.js';
 import { indexes } from '../../support/plan-nodes.js';
-import type { Random } from '../../support/random.js';
 import type { Timeline } from '../timeline.js';
-import { SimulatedDriver } from './driver.js';
+import { AppWorld, type Weather } from './app-world.js';
 import { SimulatedExecutor } from './executor.js';
-
-/** Chances, for each message or task. */
-export interface Weather {
-  duplicates: number;
-  longDelays: number;
-  failures: number;
-  stragglers: number;
-}
 
 const HEARTBEAT_TIMEOUT_MS = 400;
 const MAX_WORKERS = 4;
 
-export class World {
-  readonly random: Random;
-  readonly driver: SimulatedDriver;
+export class World extends AppWorld {
   readonly hosts: string[];
-  readonly executors = new Map<string, SimulatedExecutor>();
-  /** By address, then by map task: the records for each reducer. */
-  readonly files = new Map<string, Map<number, number[][]>>();
-  readonly counts: Record<string, number> = {};
-  private readonly unreachable = new Set<string>();
-  private readonly checksums = new Map<string, number>();
-  private readonly runs = new Set<string>();
   /** As under a standalone master, where workers serve the files. Otherwise each executor does, as on YARN. */
   private readonly hasWorkers: boolean;
   private readonly workers = new Map<string, string>();
-  private readonly typicalTaskMs: number;
+  protected readonly typicalTaskMs: number;
   private target: number;
   private starting = 0;
 
-  constructor(
-    readonly timeline: Timeline,
-    config: SchedulerConfig,
-    readonly weather: Weather,
-  ) {
-    this.random = timeline.random;
-    this.driver = new SimulatedDriver(this, config);
+  constructor(timeline: Timeline, config: SchedulerConfig, weather: Weather) {
+    super(timeline, config, weather);
     this.hosts = indexes(this.random.int(1, MAX_WORKERS)).map((index) => `host${index}`);
     this.hasWorkers = this.random.chance(0.6);
     this.typicalTaskMs = this.random.pick([0.5, 3, 20]);
     this.target = config.allocation ? 0 : this.random.int(1, MAX_WORKERS);
     this.driver.receive({ kind: 'tick' });
     this.replenish();
-  }
-
-  count(what: string): void {
-    this.counts[what] = (this.counts[what] ?? 0) + 1;
-  }
-
-  messageDelayMs(): number {
-    return this.random.chance(this.weather.longDelays) ? this.random.int(5, 80) : this.random.next();
-  }
-
-  taskMs(): number {
-    return this.typicalTaskMs * (0.5 + this.random.next()) * (this.random.chance(this.weather.stragglers) ? 40 : 1);
-  }
-
-  noteRun({ stageId, partition }: TaskSpec): void {
-    this.count('tasks');
-    if (this.runs.size === this.runs.add(`${stageId}/${partition}`).size) this.count('tasks run again');
-  }
-
-  mishap({ properties, partition }: TaskSpec): TaskEnd | undefined {
-    const isPoisoned = properties.poison === String(partition);
-    if (!isPoisoned && !this.random.chance(this.weather.failures)) return undefined;
-    this.count('task failures');
-    return { kind: 'failed', error: toErrorData('Simulated failure'), retry: true };
-  }
-
-  /** Equal only for equal output, since a collision would be the simulation's fault and not the scheduler's. */
-  checksumOf(blocks: number[][]): number {
-    const text = JSON.stringify(blocks);
-    if (!this.checksums.has(text)) this.checksums.set(text, this.checksums.size);
-    return this.checksums.get(text) as number;
-  }
-
-  readFile(address: string, mapTaskId: number): number[][] | undefined {
-    return this.unreachable.has(address) ? undefined : this.files.get(address)?.get(mapTaskId);
   }
 
   setTarget(total: number): void {
