@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
 import { JOB_PROPERTY } from '../../packages/core/events/events.js';
-import type { PlanNode } from '../../packages/driver/plan/node.js';
+import type { PlanNode } from '../../packages/driver/lineage/node.js';
 import { indexes, node, shuffled } from '../support/plan-nodes.js';
 import { Harness } from './harness.js';
 

@@ -8,7 +8,7 @@ import { fetchResource } from '../../packages/core/resources.js';
 import { Settings } from '../../packages/core/settings/settings.js';
 import { type AccumulatorUpdate, emptyMetrics, type TaskEnd } from '../../packages/core/task/task.js';
 import type { BackendEvent, ExecutorInfo, Launch } from '../../packages/driver/backend/backend.js';
-import type { PlanNode } from '../../packages/driver/plan/node.js';
+import type { PlanNode } from '../../packages/driver/lineage/node.js';
 import type { JobSpec } from '../../packages/driver/scheduler/jobs.js';
 import { Scheduler } from '../../packages/driver/scheduler/scheduler.js';
 import { decodeBundle } from '../../packages/executor/task/bundle-codec.js';

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
 import { setImmediate } from 'node:timers/promises';
-import type { PlanNode } from '../../packages/driver/plan/node.js';
+import type { PlanNode } from '../../packages/driver/lineage/node.js';
 import { mapped, node, OBJECTS, shuffled, wide } from '../support/plan-nodes.js';
 import { Harness, type TestJob } from './harness.js';
 

@@ -5,7 +5,7 @@ import { SparkError } from '../../packages/core/errors.js';
 import { JOB_PROPERTY } from '../../packages/core/events/events.js';
 import { collectGarbage } from '../../packages/core/garbage.js';
 import { fetchResource } from '../../packages/core/resources.js';
-import type { PlanNode } from '../../packages/driver/plan/node.js';
+import type { PlanNode } from '../../packages/driver/lineage/node.js';
 import { decodeBundle } from '../../packages/executor/task/bundle-codec.js';
 import { indexes, mapped, narrow, node, OBJECTS, shuffled, union, wide } from '../support/plan-nodes.js';
 import { Harness, shuffleIdOf } from './harness.js';
@@ -122,7 +122,7 @@ test('10,000 chained nodes, a union of 5,000 and 5,000 stages in a row need no d
 test('a large bundle is withdrawn once its last task has ended, and not before', (t) => {
   const h = new Harness(t);
   const f = { kind: 'builtin', name: 'large', args: [new Uint8Array(1 << 20)] } as const;
-  const job = h.submit(node(2, [], { operator: { kind: 'map', f } }));
+  const job = h.submit(node(2, [], { compute: f }));
   const [first, second] = h.running;
   assert.equal(first.task.bundleKey, second.task.bundleKey);
   h.scheduler.cancel({ kind: 'job', jobId: job.jobId });

@@ -1,7 +1,7 @@
 // Bare plan nodes, for testing the scheduler without RDDs or executors.
 import type { Mapping, StorageSpec } from '../../packages/core/plan/bundle.js';
 import type { Routing } from '../../packages/core/plan/operators.js';
-import type { Dependency, PlanNode } from '../../packages/driver/plan/node.js';
+import type { Dependency, PlanNode } from '../../packages/driver/lineage/node.js';
 import type { JobSpec } from '../../packages/driver/scheduler/jobs.js';
 
 export const OBJECTS: StorageSpec = {
@@ -17,7 +17,15 @@ let nextId = 0;
 export function node(numPartitions: number, dependencies: Dependency[] = [], extras: Partial<PlanNode> = {}): PlanNode {
   const id = nextId++;
   const callSite = { short: `node at plan.ts:${id}`, long: '' };
-  return { id, className: 'TestRDD', callSite, numPartitions, operator: { kind: 'concat' }, dependencies, ...extras };
+  return {
+    id,
+    className: 'TestRDD',
+    callSite,
+    numPartitions,
+    compute: { kind: 'builtin', name: 'compute.concatenated', args: [] },
+    dependencies,
+    ...extras,
+  };
 }
 
 export function narrow(parent: PlanNode, mapping: Mapping = { kind: 'oneToOne' }): Dependency {

@@ -1,4 +1,5 @@
-import type { Action, Operator, ShuffleWrite } from './operators.js';
+import type { Action, ShuffleWrite } from './operators.js';
+import type { Shipped } from './shipped.js';
 
 export interface StorageSpec {
   useDisk: boolean;
@@ -39,11 +40,14 @@ export type BundleDependency =
 export interface BundleNode {
   rddId: number;
   /** The user's call that made it, such as `sortBy at app.ts:12`, for messages. */
-  site?: string;
+  site: string;
   numPartitions: number;
-  operator: Operator;
+  /** Builds the `Compute` that gives a partition's records. */
+  compute: Shipped;
   dependencies: BundleDependency[];
   storage?: StorageSpec;
+  /** Its stored blocks are all there is of it, so a task waits for one however busy its holder. */
+  onlyCopy?: boolean;
 }
 
 /** A stage's slice of the plan, cut at shuffles. Plain data, sent once to each executor. */

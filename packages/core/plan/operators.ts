@@ -4,11 +4,6 @@ import type { Shipped } from './shipped.js';
 type Unary = Shipped<(value: never) => unknown>;
 type Binary = Shipped<(left: never, right: never) => unknown>;
 
-/** Operators that work on one record at a time. A run of them is compiled into one loop. */
-export type RecordOperator =
-  | { kind: 'map' | 'filter' | 'flatMap' | 'mapValues' | 'flatMapValues' | 'keyBy'; f: Unary }
-  | { kind: 'keys' | 'values' };
-
 export interface Aggregator {
   /** The method that the user called, for messages. */
   method?: string;
@@ -19,25 +14,6 @@ export interface Aggregator {
 }
 
 export type JoinType = 'inner' | 'left' | 'right' | 'full';
-
-/** Operators over pairs that hold data, and spill when it outgrows the task's memory. */
-export type KeyedOperator =
-  /** The input holds combiners if the map side combined it, and values if not. */
-  | { kind: 'combine'; aggregator: Aggregator; input: 'values' | 'combiners' }
-  /** `[key, values[]]`. */
-  | { kind: 'group' }
-  /** `[key, [values[], values[], ...]]`, one array per input. */
-  | { kind: 'cogroup' }
-  /** `[key, f(key, values)]`, where the values stream and may outgrow memory. */
-  | { kind: 'mapGroups'; f: Binary }
-  /** `[key, [left, right]]`. */
-  | { kind: 'join'; type: JoinType }
-  /** The first input's pairs whose key the second lacks. */
-  | { kind: 'subtractByKey' }
-  /** Each key that both inputs have, once, without a value. */
-  | { kind: 'intersectKeys' }
-  /** Stable, in the total order of keys. */
-  | { kind: 'sort'; ascending: boolean };
 
 export interface StreamInput {
   partition: number;
@@ -50,23 +26,6 @@ export interface StreamInput {
 }
 
 export type StreamFunction = (input: StreamInput) => Batches | Promise<Batches>;
-
-/** How a node computes a partition from the partitions that its dependencies name. */
-export type Operator =
-  | RecordOperator
-  | KeyedOperator
-  /** The inputs one after another: union, coalesce, pruning, a plain shuffle. */
-  | { kind: 'concat' }
-  | { kind: 'cartesian' }
-  /** The payload holds the records, as frames. */
-  | { kind: 'collection' }
-  | { kind: 'range'; start: number; step: number; length: number }
-  /** `f(index, ...rows)` with one plain iterable per input. It may be async, and gives any iterable. */
-  | { kind: 'partitions'; f: Shipped<(index: number, ...rows: Iterable<never>[]) => unknown> }
-  /** The engine's own batch-level code: file readers, `pipe`, `mapAsync`. */
-  | { kind: 'stream'; f: Shipped<StreamFunction> }
-  /** A local checkpoint: the stored blocks are all there is, and a lost one fails the job. */
-  | { kind: 'storedOnly' };
 
 /** What a result task does with its partition. */
 export type Action =

@@ -30,14 +30,20 @@ import { type ApproximateEvaluator, type PartialResult, runApproximateJob } from
 import { invalid, wholeNumber } from '../ops/arguments.js';
 import { union } from '../ops/layout.js';
 import * as sources from '../ops/sources.js';
+import { CALL_SITE_PROPERTY } from '../plan/job-scopes.js';
+import type { RDDStorageInfo } from '../plan/persisted.js';
 import { planOf, RDD } from '../rdd/rdd.js';
 import type { Row } from '../rdd/types.js';
 import type { PoolInfo } from '../scheduler/jobs.js';
 import { App } from './app.js';
-import { CALL_SITE_PROPERTY } from './job-scopes.js';
 import { Listeners, type SparkListener } from './listeners.js';
 import { SparkStatusTracker } from './status-tracker.js';
-import type { RDDStorageInfo } from './storage-info.js';
+
+declare module '../rdd/rdd.js' {
+  interface Owner {
+    context: SparkContext;
+  }
+}
 
 let newest: SparkContext | undefined;
 
@@ -54,7 +60,6 @@ export class SparkContext implements AsyncDisposable {
   /** @internal */
   readonly app: App;
   readonly #listeners: Listeners;
-  #checkpointDir: string | undefined;
 
   /** Returns at once. The executors start in the background. */
   constructor(conf?: SparkConf);
@@ -67,7 +72,7 @@ export class SparkContext implements AsyncDisposable {
     this.app = new App(conf.toSettings());
     this.statusTracker = new SparkStatusTracker(this.app.engine);
     this.#listeners = new Listeners(this.app.events);
-    this.#checkpointDir = checkpointFolder(this.app.settings.get('spark.checkpoint.dir'));
+    this.app.checkpoints.directory = checkpointFolder(this.app.settings.get('spark.checkpoint.dir'));
     newest = this;
   }
 
@@ -322,12 +327,12 @@ export class SparkContext implements AsyncDisposable {
 
   /** Where `checkpoint` saves. On a cluster, every executor must see the same folder. */
   setCheckpointDir(directory: string): void {
-    this.#checkpointDir = checkpointFolder(directory);
+    this.app.checkpoints.directory = checkpointFolder(directory);
   }
 
   /** This app's own folder inside the one that was set. */
   getCheckpointDir(): string | undefined {
-    return this.#checkpointDir;
+    return this.app.checkpoints.directory;
   }
 
   // Jobs
@@ -509,7 +514,7 @@ export class SparkContext implements AsyncDisposable {
 
   /** By id, whether or not they have been computed. */
   getPersistentRDDs(): Map<number, RDD<unknown>> {
-    return this.app.persisted.all();
+    return this.app.persisted.all() as Map<number, RDD<unknown>>;
   }
 
   getSchedulingMode(): 'FIFO' | 'FAIR' {

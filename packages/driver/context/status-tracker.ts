@@ -1,6 +1,6 @@
 import type { Engine } from '../engine.js';
+import { usedStorageBytes } from '../plan/persisted.js';
 import type { JobStatus, StageStatus } from '../scheduler/jobs.js';
-import { usedStorageBytes } from './storage-info.js';
 
 export interface ExecutorStatus {
   executorId: string;

@@ -20,5 +20,5 @@ export { SparkContext } from '../context/spark-context.js';
 export type { ApproximateEvaluator, PartialResult } from '../ops/approximate.js';
 export type { BoundedDouble } from '../ops/confidence.js';
 export { RangePartitioner } from '../ops/range-partitioner.js';
+export { StorageLevel } from '../plan/storage-level.js';
 export { RDD } from '../rdd/rdd.js';
-export { StorageLevel } from '../rdd/storage-level.js';

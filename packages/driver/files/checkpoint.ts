@@ -5,9 +5,9 @@ import { fileSystemFor } from '../../io/fs/registry.js';
 import { isVisible } from '../../io/input/glob.js';
 import { wholeFile } from '../../io/input/splits.js';
 import { partName } from '../../io/output/committer.js';
-import type { PlanNode } from '../plan/node.js';
-import type { NodeSpec } from '../plan/plan.js';
-import type { PlanContext, Run } from '../plan/run.js';
+import type { NodeSpec, PlanNode } from '../lineage/node.js';
+import type { PlanContext } from '../plan/context.js';
+import type { Run } from '../plan/run.js';
 import { locateBlocks, readerNode, withLocations } from './reading.js';
 import { writeFiles } from './saving.js';
 
@@ -17,7 +17,7 @@ export async function writeCheckpoint(
   run: Run,
   node: PlanNode,
   folder: string,
-): Promise<Pick<NodeSpec, 'operator' | 'payload' | 'preferredLocations'>> {
+): Promise<Pick<NodeSpec, 'compute' | 'payload' | 'preferredLocations'>> {
   const fs = await fileSystemFor(folder, settings);
   // An earlier try may have got as far as its commit.
   await fs.remove(folder);
@@ -33,10 +33,10 @@ export async function writeCheckpoint(
   // Nothing of a checkpoint may be skipped, whatever the settings allow for the user's own input.
   const policy = { skipBadRecords: false, ignoredCodes: [], warningsId: undefined };
   const reader = readerNode(partitions, objectInput().reader, policy);
-  const { operator, payload, preferredLocations } = withLocations(
+  const { compute, payload, preferredLocations } = withLocations(
     reader,
     partitions,
     await locateBlocks(files, settings),
   );
-  return { operator, payload, preferredLocations };
+  return { compute, payload, preferredLocations };
 }

@@ -4,9 +4,10 @@ import { builtin } from '../../core/plan/builtin.js';
 import type { Captured } from '../../core/plan/shipped.js';
 import type { Sink, Source } from '../../io/connector.js';
 import { warnOf } from '../../io/output/committer.js';
+import { streamed } from '../kinds/mapped.js';
 import { invalid } from '../ops/arguments.js';
+import type { PlanContext } from '../plan/context.js';
 import { act, Plan } from '../plan/plan.js';
-import type { PlanContext } from '../plan/run.js';
 
 /** Leaves out an object literal's driver-side methods, which may well refer to things that cannot travel. */
 function forTasks<T extends object>(connector: T, driverMethods: readonly (keyof T)[]): T {
@@ -29,7 +30,7 @@ export function fromSource<T, P>(context: PlanContext, source: Source<T, P>): Pl
     return {
       className: 'SourceRDD',
       numPartitions: payloads.length,
-      operator: { kind: 'stream', f: builtin('connector.source', shipped) },
+      compute: streamed(builtin('connector.source', shipped)),
       dependencies: [],
       payload: (partition) => payloads[partition],
       preferredLocations: hosts && ((partition) => hosts[partition]),

@@ -15,8 +15,10 @@ import { listFiles } from '../../io/input/listing.js';
 import type { Reader } from '../../io/input/split-input.js';
 import { bestHosts, encodeSplits, type FileSplit } from '../../io/input/splits.js';
 import { inParallel } from '../../io/parallel.js';
-import type { App } from '../context/app.js';
-import { type BuildContext, type NodeSpec, Plan } from '../plan/plan.js';
+import { streamed } from '../kinds/mapped.js';
+import type { NodeSpec } from '../lineage/node.js';
+import type { PlanContext } from '../plan/context.js';
+import { type BuildContext, Plan } from '../plan/plan.js';
 import { ReadWarnings } from './warnings.js';
 
 const PARALLEL_LOOKUPS = 16;
@@ -54,7 +56,7 @@ export function readerNode(
   return {
     className: 'HadoopRDD',
     numPartitions: partitions.length,
-    operator: { kind: 'stream', f: builtin('files.reader', reader, policy, skipped) },
+    compute: streamed(builtin('files.reader', reader, policy, skipped)),
     dependencies: [],
     payload: (partition) => encodeSplits(partitions[partition]),
   };
@@ -68,7 +70,7 @@ export function withLocations(
   return blocks.size === 0 ? spec : { ...spec, preferredLocations: (index) => bestHosts(partitions[index], blocks) };
 }
 
-function splitContext(app: App, { options }: FileInput, { run, inner }: BuildContext): SplitContext {
+function splitContext(app: PlanContext, { options }: FileInput, { run, inner }: BuildContext): SplitContext {
   const { defaultParallelism, settings } = app;
   return {
     defaultParallelism,
@@ -85,7 +87,7 @@ function splitContext(app: App, { options }: FileInput, { run, inner }: BuildCon
 const accumulatorsOf = new WeakMap<object, unknown[]>();
 
 /** An RDD of files, which are listed when a job first needs it. */
-export function filePlan<T>(app: App, given: Paths, input: FileInput<T>): Plan<T> {
+export function filePlan<T>(app: PlanContext, given: Paths, input: FileInput<T>): Plan<T> {
   const { options } = input;
   const paths = Array.isArray(given) ? [...given] : [given as string];
   if (paths.length === 0) throw invalid('The list of paths', given, 'at least one path');
@@ -102,7 +104,7 @@ export function filePlan<T>(app: App, given: Paths, input: FileInput<T>): Plan<T
     app.accumulators.register(warnings, undefined);
     const policy = { skipBadRecords: !!skipBadRecords, ignoredCodes: ignoredCodes(settings), warningsId: warnings.id };
     const spec = readerNode(partitions, input.reader, policy, skipped);
-    accumulatorsOf.set(spec.operator, [warnings, skipBadRecords]);
+    accumulatorsOf.set(spec.compute, [warnings, skipBadRecords]);
     const located = withLocations(spec, partitions, await locateBlocks(files, settings));
     return { ...located, className: input.className ?? spec.className };
   });

@@ -8,7 +8,7 @@ import { fileSystemFor } from '../../io/fs/registry.js';
 import { checkOutput, type Receipt } from '../../io/output/committer.js';
 import { RenameCommitter } from '../../io/output/rename-committer.js';
 import { UploadCommitter } from '../../io/output/upload-committer.js';
-import type { PlanNode } from '../plan/node.js';
+import type { PlanNode } from '../lineage/node.js';
 import type { Plan } from '../plan/plan.js';
 import type { Run } from '../plan/run.js';
 

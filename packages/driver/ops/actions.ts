@@ -1,11 +1,13 @@
 // Actions that fetch records, or run the user's code for its effects.
+
 import { SparkError } from '../../core/errors.js';
+import { builtin } from '../../core/plan/builtin.js';
 import type { Action } from '../../core/plan/operators.js';
-import { builtin } from '../plan/builtin.js';
-import type { ShuffleVersions } from '../plan/node.js';
+import type { ShuffleVersions } from '../lineage/node.js';
+import { indexes } from '../lineage/node.js';
 import { act, type Plan } from '../plan/plan.js';
+import { concatenate } from '../plan/run.js';
 import { invalid, ship, wholeNumber } from './arguments.js';
-import { indexes } from './nodes.js';
 
 export function emptyCollection(method: string): SparkError {
   return new SparkError(
@@ -13,14 +15,6 @@ export function emptyCollection(method: string): SparkError {
     `${method} was called on an empty collection`,
     'Check isEmpty() first, or use fold or take.',
   );
-}
-
-/** Several times faster than `flat`, which looks at every record. */
-export function concatenate<T>(parts: readonly T[][]): T[] {
-  const partsPerCall = 4096;
-  let all: T[] = [];
-  for (let at = 0; at < parts.length; at += partsPerCall) all = all.concat(...parts.slice(at, at + partsPerCall));
-  return all;
 }
 
 export function collect<T>(plan: Plan<T>): Promise<T[]> {

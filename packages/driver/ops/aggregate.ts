@@ -1,20 +1,24 @@
 // Actions that merge records into one result. The driver merges the partitions' results in partition order.
+
 import { capture } from '../../core/closure/capture.js';
 import { decodeValue, encodeValue } from '../../core/codec/value.js';
 import { SparkError } from '../../core/errors.js';
+import { builtin } from '../../core/plan/builtin.js';
 import type { Action, Aggregator } from '../../core/plan/operators.js';
 import type { Captured, Shipped } from '../../core/plan/shipped.js';
 import { checkedComparator } from '../../core/values/comparator.js';
 import { compareKeys } from '../../core/values/order.js';
 import { HashPartitioner } from '../../executor/api/partitioner.js';
-import { builtin } from '../plan/builtin.js';
-import { act, type Plan, type Resolved } from '../plan/plan.js';
-import type { PlanContext, Run } from '../plan/run.js';
-import { concatenate, emptyCollection } from './actions.js';
+import { asStep, mapped, streamed } from '../kinds/mapped.js';
+import type { PlanNode } from '../lineage/node.js';
+import type { PlanContext } from '../plan/context.js';
+import { act, type Plan } from '../plan/plan.js';
+import type { Run } from '../plan/run.js';
+import { concatenate } from '../plan/run.js';
+import { emptyCollection } from './actions.js';
 import { ship, wholeNumber } from './arguments.js';
 import { combined, fromZero, reducing } from './by-key.js';
 import { driverCopy } from './driver-copy.js';
-import { mapped } from './nodes.js';
 
 type Merge<T> = (a: T, b: T) => T;
 type Step<U, T = never> = (total: U, more: T) => unknown;
@@ -122,15 +126,15 @@ function treeLevels(partitions: number, depth: number): number[] {
 function mergeInTree(
   context: PlanContext,
   run: Run,
-  leaves: Resolved,
+  leaves: PlanNode,
   levels: number[],
   aggregator: Aggregator,
-): Resolved {
+): PlanNode {
   return levels.reduce((level, width) => {
     const f = builtin('partitions.keyedByGroup', level.numPartitions, width);
-    const keyed = run.inner(mapped(level, { kind: 'stream', f }));
+    const keyed = run.inner(mapped(level, streamed(f)));
     return run.inner(
-      mapped(run.inner(combined(context, keyed, new HashPartitioner(width), aggregator)), { kind: 'values' }),
+      mapped(run.inner(combined(context, keyed, new HashPartitioner(width), aggregator)), asStep('values')),
     );
   }, leaves);
 }
@@ -141,9 +145,7 @@ export async function treeReduce<T>(plan: Plan<T>, merge: Merge<T>, depth: numbe
   return act(plan, async (node, run) => {
     const levels = treeLevels(node.numPartitions, depth);
     const leaves =
-      levels.length === 0
-        ? node
-        : run.inner(mapped(node, { kind: 'stream', f: builtin('partitions.folded', 'treeReduce', f) }));
+      levels.length === 0 ? node : run.inner(mapped(node, streamed(builtin('partitions.folded', 'treeReduce', f))));
     const top = mergeInTree(plan.context, run, leaves, levels, reducing(f, 'treeReduce'));
     return mergeAll(
       concatenate(await run.job<T>(top, { kind: 'reduce', f, method: 'treeReduce' })),
@@ -176,9 +178,7 @@ export async function treeAggregate<U>(
       totals = concatenate(await run.job<U>(node, { kind: 'aggregate', zero: shipped.zero, f: shipped.add, method }));
     } else {
       const zeros: Shipped<() => never> = { kind: 'copies', of: shipped.zero };
-      const leaves = run.inner(
-        mapped(node, { kind: 'stream', f: builtin('partitions.folded', method, shipped.add, zeros) }),
-      );
+      const leaves = run.inner(mapped(node, streamed(builtin('partitions.folded', method, shipped.add, zeros))));
       const top = mergeInTree(plan.context, run, leaves, levels, fromZero(zeros, shipped.merge, shipped.merge, method));
       totals = concatenate(await run.job<U>(top, { kind: 'collect' }));
     }

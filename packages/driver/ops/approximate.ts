@@ -1,9 +1,11 @@
 // Actions that trade exactness for time or for memory.
+
+import { builtin } from '../../core/plan/builtin.js';
 import type { Action } from '../../core/plan/operators.js';
 import { ValueMap } from '../../core/values/value-map.js';
 import { StatCounter } from '../../executor/api/stat-counter.js';
 import { emptySketch, estimate, mergeSketches, type Sketch } from '../../executor/stats/sketch.js';
-import { builtin } from '../plan/builtin.js';
+import { asStep, mapped } from '../kinds/mapped.js';
 import { act, Plan } from '../plan/plan.js';
 import { partitionAction } from './actions.js';
 import { partials } from './aggregate.js';
@@ -11,7 +13,7 @@ import { numberIn } from './arguments.js';
 import { combine } from './by-key.js';
 import { type BoundedDouble, countBounds, meanBounds, sumBounds } from './confidence.js';
 import { countedPerPartition } from './counting.js';
-import { derive, mapped, type Pair } from './nodes.js';
+import { derive, type Pair } from './narrow.js';
 import { STATS } from './numeric.js';
 import type { Partitioning } from './partitioning.js';
 
@@ -94,8 +96,7 @@ export async function countApproxBy<K>(
 ): Promise<PartialResult<Map<K, BoundedDouble>>> {
   numberIn(confidence, 'The confidence', 0, 1);
   const counted = new Plan(plan.context, [plan], ([input], building) => {
-    const pairs =
-      by === 'key' ? input : building.inner(mapped(input, { kind: 'map', f: builtin('records.pairedWithOne') }));
+    const pairs = by === 'key' ? input : building.inner(mapped(input, asStep('map', builtin('records.pairedWithOne'))));
     return countedPerPartition(pairs, building);
   });
   const seen = new ValueMap<K, number>();
@@ -144,5 +145,5 @@ export function countApproxDistinctByKey<U>(plan: Plan, relativeSD: number, n?: 
     mergeValue: builtin('numbers.sketchAdder'),
     mergeCombiners: builtin('numbers.sketchMerger'),
   };
-  return derive(combine(plan, aggregator, n), { kind: 'mapValues', f: builtin('numbers.sketchEstimator') }, 'kept');
+  return derive(combine(plan, aggregator, n), asStep('mapValues', builtin('numbers.sketchEstimator')), 'kept');
 }

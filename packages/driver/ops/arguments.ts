@@ -4,7 +4,7 @@ import { invalid } from '../../core/arguments.js';
 import { captureAt } from '../../core/closure/self-contained.js';
 import { SparkError } from '../../core/errors.js';
 import type { Captured } from '../../core/plan/shipped.js';
-import { currentCallSite } from '../plan/call-site.js';
+import { currentCallSite } from '../lineage/call-site.js';
 import { warnOfMissingArguments } from './parameters.js';
 
 export { flag, invalid, numberIn, wholeNumber } from '../../core/arguments.js';

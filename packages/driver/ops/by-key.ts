@@ -1,14 +1,18 @@
 // Transformations that bring the values of each key together.
+
 import { capture } from '../../core/closure/capture.js';
-import type { Aggregator, Operator } from '../../core/plan/operators.js';
+import { builtin } from '../../core/plan/builtin.js';
+import type { Aggregator } from '../../core/plan/operators.js';
 import type { Shipped } from '../../core/plan/shipped.js';
 import type { Partitioner } from '../../executor/api/partitioner.js';
-import { builtin } from '../plan/builtin.js';
-import type { NodeSpec, Plan, Resolved } from '../plan/plan.js';
-import type { PlanContext } from '../plan/run.js';
+import type { Compute } from '../../executor/task/compute.js';
+import { asStep, mapped } from '../kinds/mapped.js';
+import { gathered, isPartitionedBy } from '../kinds/shuffled.js';
+import type { NodeSpec, PlanNode } from '../lineage/node.js';
+import type { PlanContext } from '../plan/context.js';
+import type { Plan } from '../plan/plan.js';
 import { ship } from './arguments.js';
-import { mapped } from './nodes.js';
-import { gathered, isPartitionedBy, type Partitioning, partitioned, toPartitioner } from './partitioning.js';
+import { type Partitioning, partitioned, toPartitioner } from './partitioning.js';
 
 type Unary = (value: never) => unknown;
 type Binary = (left: never, right: never) => unknown;
@@ -33,12 +37,12 @@ export function fromZero(
 
 export function combined(
   context: PlanContext,
-  input: Resolved,
+  input: PlanNode,
   partitioner: Partitioner<never>,
   aggregator: Aggregator,
 ): NodeSpec {
   const arriving = isPartitionedBy(input, partitioner) ? 'values' : 'combiners';
-  return gathered(context, [input], partitioner, { kind: 'combine', aggregator, input: arriving }, aggregator);
+  return gathered(context, [input], partitioner, builtin('compute.combined', aggregator, arriving), aggregator);
 }
 
 export function combine<U>(plan: Plan, aggregator: Aggregator, n?: Partitioning): Plan<U> {
@@ -71,25 +75,25 @@ export function aggregateByKey<U>(plan: Plan, zero: unknown, add: Binary, merge:
 }
 
 /** Applies a keyed operator once each key's records have been brought to one partition. */
-export function gather<U>(plans: readonly Plan[], operator: Operator, n?: Partitioning): Plan<U> {
-  return partitioned(plans, n, (inputs, partitioner) => gathered(plans[0].context, inputs, partitioner, operator));
+export function gather<U>(plans: readonly Plan[], compute: Shipped<Compute>, n?: Partitioning): Plan<U> {
+  return partitioned(plans, n, (inputs, partitioner) => gathered(plans[0].context, inputs, partitioner, compute));
 }
 
 export function partitionBy<T>(plan: Plan<T>, n: Partitioning): Plan<T> {
-  return gather([plan], { kind: 'concat' }, toPartitioner(n));
+  return gather([plan], builtin('compute.concatenated'), toPartitioner(n));
 }
 
 export function groupByKey<U>(plan: Plan, n?: Partitioning): Plan<U> {
-  return gather([plan], { kind: 'group' }, n);
+  return gather([plan], builtin('compute.grouped'), n);
 }
 
 export function mapGroups<U>(plan: Plan, f: Binary, n?: Partitioning): Plan<U> {
-  return gather([plan], { kind: 'mapGroups', f: ship(f, 'mapGroups') }, n);
+  return gather([plan], builtin('compute.perGroup', { f: ship(f, 'mapGroups') }), n);
 }
 
 export function groupBy<U>(plan: Plan, f: Unary, n?: Partitioning): Plan<U> {
-  const keyBy: Operator = { kind: 'keyBy', f: ship(f, 'groupBy') };
+  const keyBy = asStep('keyBy', ship(f, 'groupBy'));
   return partitioned([plan], n, ([input], partitioner, { inner }) =>
-    gathered(plan.context, [inner(mapped(input, keyBy))], partitioner, { kind: 'group' }),
+    gathered(plan.context, [inner(mapped(input, keyBy))], partitioner, builtin('compute.grouped')),
   );
 }

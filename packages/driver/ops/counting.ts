@@ -1,19 +1,22 @@
 // Actions that give the driver a Map by key.
+
 import { capture } from '../../core/closure/capture.js';
+import { builtin } from '../../core/plan/builtin.js';
 import { ValueMap } from '../../core/values/value-map.js';
 import { keyOf } from '../../executor/builtins/record-checks.js';
-import { builtin } from '../plan/builtin.js';
-import { act, type BuildContext, type Plan, type Resolved } from '../plan/plan.js';
+import { asStep, mapped } from '../kinds/mapped.js';
+import type { PlanNode } from '../lineage/node.js';
+import { act, type BuildContext, type Plan } from '../plan/plan.js';
 import { collect } from './actions.js';
 import { ship } from './arguments.js';
 import { combine, reducing } from './by-key.js';
 import { driverCopy } from './driver-copy.js';
-import { derive, mapped, type Pair } from './nodes.js';
+import { derive, type Pair } from './narrow.js';
 
 /** `[key, count]` for the keys of each partition on its own. */
-export function countedPerPartition(pairs: Resolved, { inner }: Pick<BuildContext, 'inner'>): Resolved {
-  const ones = inner(mapped(pairs, { kind: 'mapValues', f: builtin('records.toOne') }));
-  return inner(mapped(ones, { kind: 'combine', aggregator: reducing(builtin('records.plus')), input: 'values' }));
+export function countedPerPartition(pairs: PlanNode, { inner }: Pick<BuildContext, 'inner'>): PlanNode {
+  const ones = inner(mapped(pairs, asStep('mapValues', builtin('records.toOne'))));
+  return inner(mapped(ones, builtin('compute.combined', reducing(builtin('records.plus')), 'values')));
 }
 
 export async function collectAsMap<K, V>(plan: Plan<Pair<K, V>>): Promise<Map<K, V>> {
@@ -27,11 +30,11 @@ function sumOnes<K>(ones: Plan): Promise<Map<K, number>> {
 }
 
 export async function countByKey<K>(plan: Plan<Pair<K>>): Promise<Map<K, number>> {
-  return sumOnes(derive(plan, { kind: 'mapValues', f: builtin('records.toOne') }, 'kept'));
+  return sumOnes(derive(plan, asStep('mapValues', builtin('records.toOne')), 'kept'));
 }
 
 export async function countByValue<T>(plan: Plan<T>): Promise<Map<T, number>> {
-  return sumOnes(derive(plan, { kind: 'map', f: builtin('records.pairedWithOne') }));
+  return sumOnes(derive(plan, asStep('map', builtin('records.pairedWithOne'))));
 }
 
 export async function reduceByKeyLocally<K, V>(plan: Plan<Pair<K, V>>, merge: (a: V, b: V) => V): Promise<Map<K, V>> {
@@ -40,7 +43,7 @@ export async function reduceByKeyLocally<K, V>(plan: Plan<Pair<K, V>>, merge: (a
   const local = driverCopy(shipped, merge);
   const map = new ValueMap<K, V>();
   for (const [key, value] of await collect(
-    derive<Pair<K, V>>(plan, { kind: 'combine', aggregator, input: 'values' }),
+    derive<Pair<K, V>>(plan, builtin('compute.combined', aggregator, 'values')),
   )) {
     map.set(key, map.has(key) ? local(map.get(key) as V, value) : value);
   }
@@ -51,11 +54,7 @@ export async function lookup<K, V>(plan: Plan<Pair<K, V>>, key: K): Promise<V[]>
   const f = builtin('records.hasKey', capture(key, 'lookup'));
   return act(plan, async (node, run) => {
     const home = node.partitioner && node.numPartitions > 0 ? [node.partitioner.getPartition(key as never)] : undefined;
-    const matches = await run.job<Pair<K, V>>(
-      run.inner(mapped(node, { kind: 'filter', f })),
-      { kind: 'collect' },
-      home,
-    );
+    const matches = await run.job<Pair<K, V>>(run.inner(mapped(node, asStep('filter', f))), { kind: 'collect' }, home);
     return matches.flat().map((pair) => pair[1]);
   });
 }

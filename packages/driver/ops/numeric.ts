@@ -1,13 +1,13 @@
 import { SparkError } from '../../core/errors.js';
+import { builtin } from '../../core/plan/builtin.js';
 import type { Action } from '../../core/plan/operators.js';
 import { StatCounter } from '../../executor/api/stat-counter.js';
-import { builtin } from '../plan/builtin.js';
-import { act, type Plan, type Resolved } from '../plan/plan.js';
+import { indexes, type PlanNode } from '../lineage/node.js';
+import { act, type Plan } from '../plan/plan.js';
 import type { Run } from '../plan/run.js';
 import { emptyCollection } from './actions.js';
 import { partials } from './aggregate.js';
 import { flag, invalid, wholeNumber } from './arguments.js';
-import { indexes } from './nodes.js';
 
 export const STATS: Action = { kind: 'aggregate', zero: builtin('numbers.noStats'), f: builtin('numbers.addToStats') };
 
@@ -16,7 +16,7 @@ export async function sum(plan: Plan<number>): Promise<number> {
   return (await partials<number>(plan, action)).reduce((total, part) => total + part, 0);
 }
 
-async function statsOf(node: Resolved, run: Run, method: string): Promise<StatCounter> {
+async function statsOf(node: PlanNode, run: Run, method: string): Promise<StatCounter> {
   if (node.numPartitions === 0) throw emptyCollection(method);
   return (await run.job<StatCounter>(node, STATS)).reduce((total, [part]) => total.merge(part), new StatCounter());
 }
@@ -25,7 +25,7 @@ export function stats(plan: Plan<number>): Promise<StatCounter> {
   return act(plan, (node, run) => statsOf(node, run, 'stats'));
 }
 
-async function countBuckets(node: Resolved, run: Run, edges: number[], even: boolean): Promise<number[]> {
+async function countBuckets(node: PlanNode, run: Run, edges: number[], even: boolean): Promise<number[]> {
   const zero = builtin('numbers.emptyBuckets', edges.length - 1);
   const parts = await run.job<Float64Array>(node, {
     kind: 'aggregate',

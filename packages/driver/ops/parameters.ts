@@ -4,7 +4,7 @@ import { sourceOf } from '../../core/closure/hidden-state.js';
 import { type Parameter, parametersOf, type Use } from '../../core/closure/parameters.js';
 import { SparkError } from '../../core/errors.js';
 import { warnOnce } from '../../core/log/once.js';
-import { currentCallSite } from '../plan/call-site.js';
+import { currentCallSite } from '../lineage/call-site.js';
 
 type Callable = (...args: never[]) => unknown;
 

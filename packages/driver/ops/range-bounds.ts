@@ -1,9 +1,9 @@
+import { builtin } from '../../core/plan/builtin.js';
 import { compareKeys } from '../../core/values/order.js';
 import type { KeySample } from '../../executor/builtins/sampling.js';
-import { builtin } from '../plan/builtin.js';
-import type { PlanNode } from '../plan/node.js';
+import type { PlanNode } from '../lineage/node.js';
+import { indexes } from '../lineage/node.js';
 import type { Run } from '../plan/run.js';
-import { indexes } from './nodes.js';
 
 /** Spark's 20 points a partition can leave one of two ranges a fifth larger than the other, and a core idle. */
 const MIN_SAMPLE_SIZE = 1000;

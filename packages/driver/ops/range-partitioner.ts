@@ -1,13 +1,22 @@
+import { capture } from '../../core/closure/capture.js';
 import { registerEngineValue, type ShippedForm, shipAs } from '../../core/closure/engine-values.js';
 import { SparkError } from '../../core/errors.js';
+import type { Routing } from '../../core/plan/operators.js';
 import { keysEqual } from '../../core/values/equality.js';
 import { rangePartition } from '../../core/values/range.js';
 import { Partitioner } from '../../executor/api/partitioner.js';
+import { ownRouting } from '../kinds/shuffled.js';
 import type { Plan } from '../plan/plan.js';
 import type { Run } from '../plan/run.js';
-import type { RDD } from '../rdd/rdd.js';
 import { flag, invalid, partitionCount, wholeNumber } from './arguments.js';
 import { sampleBounds } from './range-bounds.js';
+
+/** What is needed here of an `RDD`, which is built on this file. */
+interface RDD<T> {
+  /** @internal */
+  readonly plan: Plan<T>;
+  collect(): Promise<T[]>;
+}
 
 /** Places keys in ranges of about equal size, which it finds by sampling an RDD when an action first needs them. */
 export class RangePartitioner<K = unknown> extends Partitioner<K> {
@@ -76,6 +85,12 @@ export class RangePartitioner<K = unknown> extends Partitioner<K> {
     // Of two actions that sample side by side the first stands: a shuffle may already rest on its bounds.
     this.#bounds ??= bounds;
     this.#sampling = undefined;
+  }
+
+  /** @internal */
+  [ownRouting](): Routing | undefined {
+    if (this.getPartition !== RangePartitioner.prototype.getPartition) return undefined;
+    return { kind: 'range', bounds: capture(this.bounds, 'the range bounds'), ascending: this.ascending };
   }
 
   /** @internal */

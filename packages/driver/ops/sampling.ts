@@ -1,15 +1,17 @@
 import { inspect } from 'node:util';
 import { capture } from '../../core/closure/capture.js';
 import { SparkError } from '../../core/errors.js';
+import { builtin } from '../../core/plan/builtin.js';
 import { ValueMap } from '../../core/values/value-map.js';
 import type { Quota } from '../../executor/builtins/sampling.js';
 import { partitionSeeds, SeededRandom } from '../../executor/stats/random.js';
-import { builtin } from '../plan/builtin.js';
-import type { ShuffleVersions } from '../plan/node.js';
+import { mapped, streamed } from '../kinds/mapped.js';
+import type { ShuffleVersions } from '../lineage/node.js';
+import { indexes } from '../lineage/node.js';
 import { act, Plan } from '../plan/plan.js';
 import { flag, invalid, numberIn, type Seed, seedOf, wholeNumber } from './arguments.js';
 import { countedPerPartition } from './counting.js';
-import { derive, indexes, mapped, type Pair } from './nodes.js';
+import { derive, type Pair } from './narrow.js';
 
 /** The share of each key to choose. An object serves where the keys are strings. */
 export type Fractions<K> =
@@ -30,7 +32,7 @@ export function sample<T>(plan: Plan<T>, withReplacement: boolean, fraction: num
   const root = seedOf(seed);
   return new Plan(plan.context, [plan], ([input]) => {
     const f = builtin('sampling.sampled', withReplacement, fraction, partitionSeeds(root, input.numPartitions));
-    return { ...mapped(input, { kind: 'stream', f }, 'kept'), className: 'PartitionwiseSampledRDD' };
+    return { ...mapped(input, streamed(f), 'kept'), className: 'PartitionwiseSampledRDD' };
   });
 }
 
@@ -44,14 +46,14 @@ export function randomSplit<T>(plan: Plan<T>, weights: readonly number[], seed?:
     const lower = upper;
     // Rounding must not leave a gap below 1, into which a record could fall.
     upper = index >= last ? 1 : lower + weight / total;
-    return derive(plan, { kind: 'stream', f: builtin('sampling.split', lower, upper, root) }, 'kept');
+    return derive(plan, streamed(builtin('sampling.split', lower, upper, root)), 'kept');
   });
 }
 
 export function sampleByKey<T>(plan: Plan<T>, withReplacement: boolean, fractions: object, seed?: Seed): Plan<T> {
   const entries = capture(fractionEntries(fractions, withReplacement), 'sampleByKey');
   const f = builtin('sampling.sampledByKey', withReplacement, entries, seedOf(seed));
-  return derive(plan, { kind: 'stream', f }, 'kept');
+  return derive(plan, streamed(f), 'kept');
 }
 
 export function sampleByKeyExact<T>(plan: Plan<T>, withReplacement: boolean, fractions: object, seed?: Seed): Plan<T> {
@@ -67,7 +69,7 @@ export function sampleByKeyExact<T>(plan: Plan<T>, withReplacement: boolean, fra
     );
     const quotas = capture(shareOut(counts, table, new SeededRandom(~root)), 'sampleByKeyExact');
     const f = builtin('sampling.sampledByQuota', withReplacement, quotas, root);
-    return { ...mapped(input, { kind: 'stream', f }, 'kept'), versions };
+    return { ...mapped(input, streamed(f), 'kept'), versions };
   });
 }
 
@@ -110,7 +112,7 @@ export async function takeSample<T>(plan: Plan<T>, withReplacement: boolean, num
     if (total === 0) return [];
     const drawn = withReplacement ? indexes(num).map(() => random.below(total)) : drawDistinct(random, num, total);
     const positions = byPartition(drawn, counts);
-    const picked = run.inner(mapped(node, { kind: 'stream', f: builtin('sampling.atPositions', positions) }));
+    const picked = run.inner(mapped(node, streamed(builtin('sampling.atPositions', positions))));
     const wanted = indexes(counts.length).filter((partition) => positions[partition].length > 0);
     const records = (await run.job<T>(picked, { kind: 'collect' }, wanted)).flat();
     if (records.length < drawn.length) {

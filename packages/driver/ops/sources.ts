@@ -1,10 +1,12 @@
 // RDDs made from what the driver holds.
+
 import { decodeFrames, encodeFrames } from '../../core/frames/frames.js';
+import { collectionRdd, emptyRdd, rangeRdd } from '../kinds/sources.js';
+import { indexes } from '../lineage/node.js';
+import type { PlanContext } from '../plan/context.js';
 import { Plan } from '../plan/plan.js';
-import type { PlanContext } from '../plan/run.js';
-import { concatenate } from './actions.js';
+import { concatenate } from '../plan/run.js';
 import { invalid, partitionCount } from './arguments.js';
-import { indexes } from './nodes.js';
 
 const NO_RECORDS = new Uint8Array(0);
 
@@ -28,14 +30,7 @@ export function parallelize<T>(context: PlanContext, data: Iterable<T>, n?: numb
     if (n === undefined && slices.length !== context.defaultParallelism) {
       slices = encodeSlices(concatenate([...decodeFrames(slices)]), context.defaultParallelism);
     }
-    return {
-      className: 'ParallelCollectionRDD',
-      numPartitions: slices.length,
-      operator: { kind: 'collection' },
-      dependencies: [],
-      payload: (partition) => slices[partition],
-      preferredLocations: hosts && ((partition) => hosts[partition]),
-    };
+    return collectionRdd(slices, hosts);
   });
 }
 
@@ -65,19 +60,9 @@ export function range(context: PlanContext, start: number, end: number, step: nu
   if (step === 0) throw invalid('The step of a range', step, 'a whole number other than 0');
   if (n !== undefined) partitionCount(n);
   const length = Math.max(Math.ceil((end - start) / step), 0);
-  return new Plan(context, [], () => ({
-    className: 'RangeRDD',
-    numPartitions: n ?? context.defaultParallelism,
-    operator: { kind: 'range', start, step, length },
-    dependencies: [],
-  }));
+  return new Plan(context, [], () => rangeRdd({ start, step, length }, n ?? context.defaultParallelism));
 }
 
 export function empty<T>(context: PlanContext): Plan<T> {
-  return new Plan(context, [], () => ({
-    className: 'EmptyRDD',
-    numPartitions: 0,
-    operator: { kind: 'concat' },
-    dependencies: [],
-  }));
+  return new Plan(context, [], emptyRdd);
 }

@@ -1,13 +1,13 @@
 import { capture } from '../../core/closure/capture.js';
-import { SparkError } from '../../core/errors.js';
+import { builtin } from '../../core/plan/builtin.js';
 import type { Shipped } from '../../core/plan/shipped.js';
 import type { PartitionEvaluatorFactory } from '../../executor/builtins/partitions.js';
-import { builtin } from '../plan/builtin.js';
-import type { ShuffleVersions } from '../plan/node.js';
+import { type Keys, mapped, perPartition, streamed, zipped } from '../kinds/mapped.js';
+import type { ShuffleVersions } from '../lineage/node.js';
+import { indexes } from '../lineage/node.js';
 import { Plan } from '../plan/plan.js';
 import { ship } from './arguments.js';
 import { keysIf } from './narrow.js';
-import { indexes, type Keys, mapped, oneToOne } from './nodes.js';
 
 type Rows = Iterable<never>;
 
@@ -16,15 +16,7 @@ function zipWith<U>(
   f: Shipped<(index: number, ...rows: Rows[]) => unknown>,
   keys?: Keys,
 ): Plan<U> {
-  return new Plan(plans[0].context, plans, (inputs) => {
-    const counts = inputs.map((input) => input.numPartitions);
-    if (new Set(counts).size > 1) {
-      const message = `RDDs with different numbers of partitions cannot be zipped: ${counts.join(', ')}`;
-      throw new SparkError('ZIP_MISMATCH', message, 'Give them the same number, or use zipWithIndex and join.');
-    }
-    const spec = mapped(inputs[0], { kind: 'partitions', f }, keys);
-    return { ...spec, className: `ZippedPartitionsRDD${inputs.length}`, dependencies: inputs.map(oneToOne) };
-  });
+  return new Plan(plans[0].context, plans, (inputs) => zipped(inputs, perPartition(f), keys));
 }
 
 export function zip<U>(left: Plan, right: Plan): Plan<U> {
@@ -51,7 +43,7 @@ export function zipWithIndex<T>(plan: Plan<T>): Plan<[T, number]> {
       versions,
     });
     for (const [partition, [count]] of counts.entries()) starts[partition + 1] = starts[partition] + count;
-    const spec = mapped(input, { kind: 'stream', f: builtin('partitions.numbered', starts, 1) });
+    const spec = mapped(input, streamed(builtin('partitions.numbered', starts, 1)));
     return { ...spec, className: 'ZippedWithIndexRDD', versions };
   });
 }
@@ -59,6 +51,6 @@ export function zipWithIndex<T>(plan: Plan<T>): Plan<[T, number]> {
 export function zipWithUniqueId<T>(plan: Plan<T>): Plan<[T, number]> {
   return new Plan(plan.context, [plan], ([input]) => {
     const starts = Float64Array.from(indexes(input.numPartitions));
-    return mapped(input, { kind: 'stream', f: builtin('partitions.numbered', starts, input.numPartitions) });
+    return mapped(input, streamed(builtin('partitions.numbered', starts, input.numPartitions)));
   });
 }

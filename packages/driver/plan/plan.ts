@@ -1,34 +1,18 @@
 import { SparkError } from '../../core/errors.js';
-import type { Partitioner } from '../../executor/api/partitioner.js';
-import { currentCallSite } from './call-site.js';
-import type { CallSite, PlanNode } from './node.js';
-import type { PlanContext, Run } from './run.js';
-
-/** A plan node, and how its keys are placed if that is known. */
-export interface Resolved extends PlanNode {
-  readonly partitioner?: Partitioner<never>;
-}
-
-export type NodeSpec = Pick<
-  Resolved,
-  | 'className'
-  | 'numPartitions'
-  | 'operator'
-  | 'dependencies'
-  | 'payload'
-  | 'preferredLocations'
-  | 'partitioner'
-  | 'versions'
->;
+import { currentCallSite } from '../lineage/call-site.js';
+import type { CallSite, NodeSpec, PlanNode } from '../lineage/node.js';
+import type { PlanContext } from './context.js';
+import type { Run } from './run.js';
+import { settledOrAborted } from './waiting.js';
 
 export interface BuildContext {
   /** The action that needs the plan, for a build that runs a job of its own. */
   readonly run: Run;
   /** Makes a node that lies between the parents and the one being built. */
-  inner(spec: NodeSpec): Resolved;
+  inner(spec: NodeSpec): PlanNode;
 }
 
-export type Build = (parents: readonly Resolved[], context: BuildContext) => NodeSpec | Promise<NodeSpec>;
+export type Build = (parents: readonly PlanNode[], context: BuildContext) => NodeSpec | Promise<NodeSpec>;
 
 /**
  * What an RDD wraps: a recipe for a plan node. Making one does no work. The first action that needs it
@@ -43,8 +27,8 @@ export class Plan<T = unknown> {
   /** Dropped once built, so that only the nodes hold the lineage and a checkpoint can cut it. */
   #recipe: { parents: readonly Plan[]; build: Build } | undefined;
   #building: Promise<void> | undefined;
-  #node: Resolved | undefined;
-  #edits: ((node: Resolved) => void)[] = [];
+  #node: PlanNode | undefined;
+  #edits: ((node: PlanNode) => void)[] = [];
 
   constructor(
     readonly context: PlanContext,
@@ -63,18 +47,18 @@ export class Plan<T = unknown> {
   }
 
   /** The node, if it has been built. */
-  get node(): Resolved | undefined {
+  get node(): PlanNode | undefined {
     return this.#node;
   }
 
   /** Changes the node: now if it has been built, and else as soon as it is. */
-  edit(change: (node: Resolved) => void): void {
+  edit(change: (node: PlanNode) => void): void {
     if (this.#node) change(this.#node);
     else this.#edits.push(change);
   }
 
   /** Builds this plan and its unbuilt ancestors, each once. A build that fails is tried again by the next action. */
-  async resolve(run: Run): Promise<Resolved> {
+  async resolve(run: Run): Promise<PlanNode> {
     const stack: Plan[] = [this];
     while (this.#node === undefined) {
       const plan = stack[stack.length - 1];
@@ -86,7 +70,7 @@ export class Plan<T = unknown> {
       } else if (recipe.parents.some((parent) => parent.#recipe)) {
         for (const parent of recipe.parents.toReversed()) stack.push(parent);
       } else {
-        const parents = recipe.parents.map((parent) => parent.#node as Resolved);
+        const parents = recipe.parents.map((parent) => parent.#node as PlanNode);
         const spec = recipe.build(parents, { run, inner: (inner) => plan.#toNode(inner, plan.context.nextRddId()) });
         if (spec instanceof Promise) await plan.#finishLater(spec);
         else plan.#finish(spec);
@@ -95,7 +79,7 @@ export class Plan<T = unknown> {
     return this.#node;
   }
 
-  #toNode(spec: NodeSpec, id: number): Resolved {
+  #toNode(spec: NodeSpec, id: number): PlanNode {
     return { ...spec, id, callSite: this.callSite };
   }
 
@@ -115,21 +99,7 @@ export class Plan<T = unknown> {
   }
 }
 
-/** Waits for another action's work. Its failure is not ours: that action may just have been cancelled. */
-export function settledOrAborted(building: Promise<unknown>, signal: AbortSignal): Promise<void> {
-  signal.throwIfAborted();
-  return new Promise((resolve, reject) => {
-    const onAbort = (): void => reject(signal.reason);
-    const onSettled = (): void => {
-      signal.removeEventListener('abort', onAbort);
-      resolve();
-    };
-    signal.addEventListener('abort', onAbort, { once: true });
-    building.then(onSettled, onSettled);
-  });
-}
-
 /** Runs an action on a plan. Call it before any `await`. */
-export function act<R>(plan: Plan, body: (node: Resolved, run: Run) => Promise<R> | R): Promise<R> {
+export function act<R>(plan: Plan, body: (node: PlanNode, run: Run) => Promise<R> | R): Promise<R> {
   return plan.context.action(async (run) => body(await plan.resolve(run), run));
 }

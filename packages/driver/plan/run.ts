@@ -1,23 +1,17 @@
+import { SparkError } from '../../core/errors.js';
+import { JOB_PROPERTY } from '../../core/events/events.js';
+import { decodeFrames } from '../../core/frames/frames.js';
 import type { Action } from '../../core/plan/operators.js';
-import type { Settings } from '../../core/settings/settings.js';
-import type { Broadcast } from '../../executor/api/broadcast.js';
-import type { PlanNode, ShuffleVersions } from './node.js';
-import type { NodeSpec, Resolved } from './plan.js';
+import { currentCallSite } from '../lineage/call-site.js';
+import type { CallSite, NodeSpec, PlanNode } from '../lineage/node.js';
+import { indexes, type ShuffleVersions } from '../lineage/node.js';
+import type { JobSelector, JobSpec, Jobs } from '../scheduler/jobs.js';
+import type { Accumulators } from '../shared/accumulators.js';
+import type { Checkpoints } from './checkpoints.js';
+import { CALL_SITE_PROPERTY, type JobScope, tagsOf } from './job-scopes.js';
 
-/** What plans and operators need of their SparkContext. */
-export interface PlanContext {
-  readonly settings: Settings;
-  readonly defaultParallelism: number;
-  /** Throws if the context has stopped. */
-  nextRddId(): number;
-  nextShuffleId(): number;
-  broadcast<T>(value: T): Broadcast<T>;
-  /**
-   * Runs one action of the user's. Call it before any `await`: it notes the call site, job group and
-   * signal that are in force, for all the jobs that `body` starts.
-   */
-  action<R>(body: (run: Run) => Promise<R>): Promise<R>;
-}
+/** Actions that change nothing outside the task, so that their results can be thrown away and made again. */
+const REPEATABLE: ReadonlySet<Action['kind']> = new Set(['collect', 'count', 'reduce', 'aggregate', 'least']);
 
 export interface JobOptions {
   /** The action has no effect but through its results, so the job may start over after a fault. */
@@ -26,19 +20,108 @@ export interface JobOptions {
   versions?: ShuffleVersions;
 }
 
-/** One call of an action, which may take several jobs. */
-export interface Run {
+/** What a run needs of its context. */
+interface Surroundings {
+  readonly engine: { readonly jobs: Jobs };
+  readonly accumulators: Accumulators;
+  readonly checkpoints: Checkpoints<Run>;
+  nextRddId(): number;
+}
+
+/**
+ * One call of an action, which may take several jobs. It can be cancelled before its first job and between jobs,
+ * which the scheduler cannot see.
+ */
+export class Run {
+  readonly properties: Record<string, string>;
+  readonly userSignals: readonly AbortSignal[];
+  private readonly callSite: CallSite;
+  private readonly controller = new AbortController();
+
+  constructor(
+    private readonly context: Surroundings,
+    scope: JobScope,
+  ) {
+    this.properties = Object.fromEntries(scope.properties);
+    this.userSignals = scope.signals;
+    const site = currentCallSite();
+    this.callSite = { ...site, short: scope.properties.get(CALL_SITE_PROPERTY) ?? site.short };
+  }
+
   /** Aborts when the action is cancelled or the context stops. */
-  readonly signal: AbortSignal;
+  get signal(): AbortSignal {
+    return this.controller.signal;
+  }
+
+  cancel(reason: string, cause?: unknown): void {
+    const message = `${this.callSite.short} was cancelled: ${reason}`;
+    const options = cause === undefined ? undefined : { cause };
+    this.controller.abort(
+      new SparkError('JOB_CANCELLED', message, 'Run the action again if its result is needed.', options),
+    );
+  }
+
+  matches(selector: JobSelector): boolean {
+    if (selector.kind === 'group') return this.properties[JOB_PROPERTY.group] === selector.groupId;
+    if (selector.kind === 'tag') return tagsOf(this.properties[JOB_PROPERTY.tags]).includes(selector.tag);
+    return selector.kind === 'all';
+  }
+
   /** Makes a node that only this action uses. */
-  inner(spec: NodeSpec): Resolved;
+  inner(spec: NodeSpec): PlanNode {
+    return { ...spec, id: this.context.nextRddId(), callSite: this.callSite };
+  }
+
   /** Runs a job, by default over all partitions. Gives the records of each task's result, in the order asked. */
-  job<R>(node: PlanNode, action: Action, partitions?: readonly number[], options?: JobOptions): Promise<R[][]>;
+  async job<R>(
+    node: PlanNode,
+    action: Action,
+    partitions?: readonly number[],
+    { repeatable = REPEATABLE.has(action.kind), versions }: JobOptions = {},
+  ): Promise<R[][]> {
+    const results: R[][] = new Array(partitions?.length ?? node.numPartitions);
+    const keep = (index: number, records: R[]): void => {
+      results[index] = records;
+    };
+    await this.eachResult(node, action, keep, partitions, {
+      onReset: repeatable ? () => results.fill([]) : undefined,
+      versions,
+    });
+    return results;
+  }
+
   /** As `job`, but hands over each result as it arrives, with its position in `partitions`. */
-  eachResult<R>(
+  async eachResult<R>(
     node: PlanNode,
     action: Action,
     onResult: (index: number, records: R[]) => void,
-    partitions?: readonly number[],
-  ): Promise<void>;
+    partitions: readonly number[] = indexes(node.numPartitions),
+    recovery: Pick<JobSpec, 'onReset' | 'versions'> = {},
+  ): Promise<void> {
+    const { accumulators, checkpoints, engine } = this.context;
+    while (checkpoints.isDue(node, this)) await checkpoints.writeNext(node, this);
+    this.signal.throwIfAborted();
+    const { done } = engine.jobs.submit({
+      node,
+      partitions,
+      action,
+      callSite: this.callSite,
+      properties: this.properties,
+      signal: this.signal,
+      onResult: (index, frames) => onResult(index, concatenate([...decodeFrames(frames)]) as R[]),
+      ...recovery,
+      onAccumulators: (updates) => accumulators.merge(updates),
+    });
+    await checkpoints.whileRunning(node, done).catch((error) => {
+      throw this.signal.aborted ? this.signal.reason : error;
+    });
+  }
+}
+
+/** Several times faster than `flat`, which looks at every record. */
+export function concatenate<T>(parts: readonly T[][]): T[] {
+  const partsPerCall = 4096;
+  let all: T[] = [];
+  for (let at = 0; at < parts.length; at += partsPerCall) all = all.concat(...parts.slice(at, at + partsPerCall));
+  return all;
 }

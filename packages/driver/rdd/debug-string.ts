@@ -1,6 +1,6 @@
 import { formatBytes } from '../../core/units.js';
-import type { RDDStorageInfo } from '../context/storage-info.js';
-import type { PlanNode } from '../plan/node.js';
+import type { PlanNode } from '../lineage/node.js';
+import type { RDDStorageInfo } from '../plan/persisted.js';
 
 /** Past this, a node that was already shown is not opened again: a run of self-joins doubles at each step. */
 const MAX_REPEATING_LINES = 10_000;

@@ -11,9 +11,9 @@ import type { SaveOptions, TextSaveOptions } from '../../io/formats/options.js';
 import { type ParquetSaveOptions, parquetOutput } from '../../io/formats/parquet/format.js';
 import { type SequenceSaveOptions, sequenceOutput } from '../../io/formats/sequence/format.js';
 import { textOutput } from '../../io/formats/text/format.js';
-import type { SparkContext } from '../context/spark-context.js';
 import { saveTo } from '../files/connectors.js';
 import { save } from '../files/saving.js';
+import { preferredHosts } from '../lineage/walks.js';
 import * as actions from '../ops/actions.js';
 import * as merging from '../ops/aggregate.js';
 import type { PartialResult } from '../ops/approximate.js';
@@ -28,16 +28,20 @@ import * as narrow from '../ops/narrow.js';
 import * as numeric from '../ops/numeric.js';
 import * as ordered from '../ops/ordered.js';
 import type { Partitioning } from '../ops/partitioning.js';
-import { Persistence } from '../ops/persistence.js';
 import * as sampling from '../ops/sampling.js';
 import * as sets from '../ops/sets.js';
 import * as zipping from '../ops/zip.js';
-import { preferredHosts } from '../plan/lineage.js';
 import { act, type Plan } from '../plan/plan.js';
+import { levelOf, type StorageLevel } from '../plan/storage-level.js';
 import { debugString, describeNode } from './debug-string.js';
-import { levelOf, type StorageLevel } from './storage-level.js';
+import { Persistence } from './persistence.js';
 import type { Row, Rows, Total } from './types.js';
 
+/** A SparkContext makes RDDs, and an RDD only hands its own back. So it enters its type here, and imports run one way. */
+// biome-ignore lint/suspicious/noEmptyInterface: a type alias cannot be added to.
+export interface Owner {}
+
+type SparkContext = Owner['context'];
 type Compare<T> = (a: T, b: T) => number;
 type Pairs<K, V> = RDD<readonly [K, V]>;
 type ValuesOf<R> = { -readonly [I in keyof R]: R[I] extends Pairs<unknown, infer W> ? W[] : never };
@@ -62,7 +66,7 @@ export class RDD<out T> {
     this.id = plan.id;
     this.context = context;
     this.plan = plan;
-    this.#persistence = new Persistence(context.app, plan);
+    this.#persistence = new Persistence(plan);
   }
 
   #derived<U>(plan: Plan<U>): RDD<U> {
@@ -691,7 +695,7 @@ export class RDD<out T> {
   persist(level?: StorageLevel): this;
   persist(...given: [level?: StorageLevel]): this {
     this.#persistence.persist(levelOf(given));
-    this.context.app.persisted.note(this);
+    this.plan.context.persisted.note(this);
     return this;
   }
 
@@ -713,14 +717,14 @@ export class RDD<out T> {
 
   /** Has the next job that needs this RDD save it in the checkpoint folder, and forget how it was computed. */
   checkpoint(): this {
-    this.#persistence.checkpoint(this.context.getCheckpointDir());
+    this.#persistence.checkpoint();
     return this;
   }
 
   /** As `checkpoint`, but onto the executors. That is faster, and losing an executor loses the RDD. */
   localCheckpoint(): this {
     this.#persistence.localCheckpoint();
-    this.context.app.persisted.note(this);
+    this.plan.context.persisted.note(this);
     return this;
   }
 
@@ -784,7 +788,7 @@ export class RDD<out T> {
   toDebugString(): Promise<string> {
     const level = this.getStorageLevel();
     return act(this.plan, (node) =>
-      debugString(node, level.isValid ? level.description : '', this.context.getRDDStorageInfo()),
+      debugString(node, level.isValid ? level.description : '', this.plan.context.persisted.storageInfo()),
     );
   }
 

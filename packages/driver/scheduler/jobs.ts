@@ -1,7 +1,7 @@
 import type { AccumulableInfo } from '../../core/events/events.js';
 import type { Action } from '../../core/plan/operators.js';
 import type { AccumulatorUpdate } from '../../core/task/task.js';
-import type { CallSite, PlanNode, ShuffleVersions } from '../plan/node.js';
+import type { CallSite, PlanNode, ShuffleVersions } from '../lineage/node.js';
 
 export interface JobSpec {
   node: PlanNode;

@@ -3,7 +3,7 @@
 import type { StageInfo, TaskEndReason, TaskInfo, TaskLocality } from '../../core/events/events.js';
 import type { AccumulatorUpdate, MapStatus, TaskEnd } from '../../core/task/task.js';
 import type { ExecutorInfo } from '../backend/backend.js';
-import type { PlanNode, ShuffleDependency } from '../plan/node.js';
+import type { PlanNode, ShuffleDependency } from '../lineage/node.js';
 import type { Slice } from './dag/slice.js';
 import type { JobSpec, PoolConfig } from './jobs.js';
 

@@ -1,6 +1,6 @@
 import type { SparkEvent } from '../../core/events/events.js';
 import type { Backend } from '../backend/backend.js';
-import type { PlanNode } from '../plan/node.js';
+import type { PlanNode } from '../lineage/node.js';
 import type { SchedulerConfig } from './config.js';
 import {
   type Attempt,

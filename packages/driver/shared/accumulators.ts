@@ -1,12 +1,12 @@
 import { inspect } from 'node:util';
+import { invalid } from '../../core/arguments.js';
 import { decodeValue } from '../../core/codec/value.js';
 import { SparkError } from '../../core/errors.js';
 import type { AccumulableInfo } from '../../core/events/events.js';
 import { logger } from '../../core/log/logger.js';
 import type { AccumulatorUpdate } from '../../core/task/task.js';
 import { AccumulatorV2, CollectionAccumulator, registrations } from '../../executor/api/accumulator.js';
-import { WeakValues } from '../context/weak-values.js';
-import { invalid } from '../ops/arguments.js';
+import { WeakValues } from './weak-values.js';
 
 type Accumulator = AccumulatorV2<unknown, unknown>;
 

@@ -3,9 +3,12 @@ import { pathToFileURL } from 'node:url';
 import { entryPath } from '../../core/home.js';
 import type { ModulesOf } from '../../core/plan/builtin.js';
 import { formats } from '../../io/formats/table.js';
+import * as compute from './compute.js';
 
 /** The core's modules of task-side code. Each function that one exports is a factory, which `builtin` names. */
 const modules = {
+  // Every task needs it, so it is loaded with the thread.
+  compute: async () => compute,
   records: () => import('./records.js'),
   partitions: () => import('./partitions.js'),
   numbers: () => import('./numbers.js'),
@@ -29,9 +32,17 @@ function loadModule(name: string): Promise<Record<string, unknown>> {
   return import(pathToFileURL(entryPath(`${name}-tasks`)).href);
 }
 
-export async function loadBuiltin(name: string): Promise<Factory> {
+/** A task asks for several, and `import` is slow even for a module that is loaded. */
+const loaded = new Map<string, Factory>();
+
+export function loadBuiltin(name: string): Factory | Promise<Factory> {
+  return loaded.get(name) ?? load(name);
+}
+
+async function load(name: string): Promise<Factory> {
   const [module, member] = name.split('.');
   const factory = (await loadModule(module))[member];
   assert(typeof factory === 'function', `No builtin ${name}`);
+  loaded.set(name, factory as Factory);
   return factory as Factory;
 }

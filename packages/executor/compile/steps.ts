@@ -1,4 +1,3 @@
-import type { RecordOperator } from '../../core/plan/operators.js';
 import type { Shipped } from '../../core/plan/shipped.js';
 import type { LoopCode, RecordCode, Step } from './loop-code.js';
 
@@ -46,10 +45,12 @@ const onPairs = {
   },
 } satisfies Record<string, Emit>;
 
-const emitters: Record<RecordOperator['kind'] | 'mapGroups', Emit> = { ...onRecords, ...onPairs };
+export type StepName = keyof typeof onRecords | keyof typeof onPairs;
+
+const emitters: Record<StepName, Emit> = { ...onRecords, ...onPairs };
 
 /** `site` is what messages call the step. */
-export function recordStep(kind: keyof typeof emitters, callee?: Callee, site: string = kind): Step {
+export function recordStep(kind: StepName, callee?: Callee, site: string = kind): Step {
   return {
     signature: `${kind}:${callee?.codeId}:${site}`,
     takesPair: kind in onPairs,

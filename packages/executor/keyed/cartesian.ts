@@ -1,8 +1,8 @@
 import type { Step } from '../compile/loop-code.js';
 import type { Pipeline } from '../compile/pipeline.js';
 import { Spool } from '../memory/spool.js';
+import type { Input } from '../task/compute.js';
 import type { RunningTask } from '../task/current.js';
-import type { Input } from './group.js';
 
 /** Every left record with every right one, in Spark's order. The right side is computed once, and spooled. */
 export async function cartesian(task: RunningTask, [left, right]: readonly Input[]): Promise<Pipeline> {

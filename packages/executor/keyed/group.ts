@@ -3,12 +3,10 @@ import { BATCH_SIZE } from '../../core/stream/batches.js';
 import { Pipeline } from '../compile/pipeline.js';
 import { Rows } from '../compile/rows.js';
 import { type Callee, recordStep } from '../compile/steps.js';
+import type { Input } from '../task/compute.js';
 import type { RunningTask } from '../task/current.js';
 import { Grouper } from './grouper.js';
 import { type Groups, HotGroup } from './groups.js';
-
-/** Opens one of an operator's inputs. Opening late keeps one input's memory from adding to another's. */
-export type Input = () => Promise<Pipeline>;
 
 const SKIP = Symbol('skip');
 /** A batch ends once its groups have this many values, as those become objects only now. */

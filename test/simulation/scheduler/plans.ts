@@ -1,7 +1,7 @@
 // Random lineages whose answers are known. Every operator here only moves records about, so whatever happens
 // to the cluster an RDD must hold the same records, and a mix of two versions shows as one lost or repeated.
 import type { Routing } from '../../../packages/core/plan/operators.js';
-import type { PlanNode } from '../../../packages/driver/plan/node.js';
+import type { PlanNode } from '../../../packages/driver/lineage/node.js';
 import { indexes, mapped, narrow, node, OBJECTS, shuffled, union, wide } from '../../support/plan-nodes.js';
 import type { Random } from '../../support/random.js';
 
@@ -22,7 +22,6 @@ export function randomLineages(random: Random, hosts: readonly string[]): Lineag
     const slices = indexes(random.int(1, 9)).map(() => indexes(RECORDS_PER_PARTITION).map(() => nextRecord++));
     const homes = random.chance(0.3) ? slices.map(() => [random.pick([...hosts, 'elsewhere'])]) : undefined;
     const made = node(slices.length, [], {
-      operator: { kind: 'collection' },
       payload: (partition) => Uint8Array.from(slices[partition]),
       preferredLocations: homes && ((partition) => homes[partition]),
     });

@@ -1,5 +1,5 @@
 import type { RddInfo, StageInfo } from '../../../core/events/events.js';
-import type { CallSite, PlanNode } from '../../plan/node.js';
+import type { CallSite, PlanNode } from '../../lineage/node.js';
 import type { Stage } from '../model.js';
 import type { DagState } from '../state.js';
 

@@ -1,7 +1,7 @@
 // How a job's failure reads: first the cause and the user's own line, then where in the job it happened.
 import { type ErrorCode, type ErrorData, fromErrorData, messageOf, SparkError } from '../../../core/errors.js';
 import { formatBytes } from '../../../core/units.js';
-import { firstUserPlace } from '../../plan/call-site.js';
+import { firstUserPlace } from '../../lineage/call-site.js';
 import type { Attempt, Ending, FetchFailed, Job, MapStage, ResultStage, Stage } from '../model.js';
 import { nameOf } from './describe.js';
 

@@ -1,7 +1,7 @@
 // Which stages a job consists of. No walk goes past a finished shuffle or a wholly cached RDD, so a job
 // costs the same however long the lineage behind it.
 import type { BundleNode } from '../../../core/plan/bundle.js';
-import type { PlanNode, ShuffleDependency } from '../../plan/node.js';
+import type { PlanNode, ShuffleDependency } from '../../lineage/node.js';
 import { isComplete, type Job, type MapStage, type Stage, stageBase } from '../model.js';
 import type { DagState, State } from '../state.js';
 import { shuffleOf } from './shuffles.js';

@@ -2,7 +2,7 @@
 // are those dependencies with everything else cut out, so that a chain of 10,000 maps is one hop and a union
 // of 5,000 RDDs one binary search.
 import { type BundleNode, type Mapping, parentPartitions } from '../../../core/plan/bundle.js';
-import type { PlanNode } from '../../plan/node.js';
+import type { PlanNode } from '../../lineage/node.js';
 
 export interface Route extends Pick<PlanNode, 'payload' | 'preferredLocations'> {
   readonly rddId: number;

@@ -1,6 +1,6 @@
 // The table of map outputs.
 import type { MapStatus } from '../../../core/task/task.js';
-import type { ShuffleDependency } from '../../plan/node.js';
+import type { ShuffleDependency } from '../../lineage/node.js';
 import type { Shuffle } from '../model.js';
 import { post, type State } from '../state.js';
 import { makePending, taskAt } from '../tasks/task-sets.js';

@@ -1,5 +1,5 @@
 import type { BundleDependency, BundleNode } from '../../../core/plan/bundle.js';
-import type { PlanNode, ShuffleDependency } from '../../plan/node.js';
+import type { PlanNode, ShuffleDependency } from '../../lineage/node.js';
 import { buildRoutes, type Routes } from './routes.js';
 
 /** The part of a plan that one stage computes. A copy, since `persist` and checkpoints change plan nodes. */
@@ -52,8 +52,9 @@ function toBundleNode(node: PlanNode, positions: ReadonlyMap<PlanNode, number>):
         ? { kind: 'shuffle', shuffleId: dependency.write.shuffleId }
         : { kind: 'narrow', parent: positions.get(dependency.parent) as number, mapping: dependency.mapping },
   );
-  const copy: BundleNode = { rddId: node.id, numPartitions: node.numPartitions, operator: node.operator, dependencies };
-  if ('f' in node.operator) copy.site = node.callSite.short;
+  const { id: rddId, callSite, numPartitions, compute } = node;
+  const copy: BundleNode = { rddId, site: callSite.short, numPartitions, compute, dependencies };
+  if (node.onlyCopy) copy.onlyCopy = true;
   if (node.storage) copy.storage = node.storage;
   return copy;
 }

@@ -2,7 +2,7 @@
 import { messageOf } from '../../../core/errors.js';
 import type { EventOf } from '../../../core/events/events.js';
 import type { AccumulatorUpdate } from '../../../core/task/task.js';
-import type { ShuffleVersions } from '../../plan/node.js';
+import type { ShuffleVersions } from '../../lineage/node.js';
 import { isDone, type Job, outputCount, type Stage } from '../model.js';
 import { post, type State } from '../state.js';
 import { killAll, recall } from '../tasks/attempts.js';

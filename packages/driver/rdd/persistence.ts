@@ -1,21 +1,19 @@
 import { SparkError } from '../../core/errors.js';
 import { joinPath } from '../../io/fs/paths.js';
-import type { App } from '../context/app.js';
-import type { Checkpoint } from '../context/checkpoints.js';
-import { walkLineage } from '../plan/lineage.js';
+import { readFrom, storedOnly } from '../kinds/checkpointed.js';
+import { walkLineage } from '../lineage/walks.js';
+import { invalid } from '../ops/arguments.js';
+import type { Checkpoint } from '../plan/checkpoints.js';
 import type { Plan } from '../plan/plan.js';
-import { StorageLevel } from '../rdd/storage-level.js';
-import { invalid } from './arguments.js';
+import type { Run } from '../plan/run.js';
+import { StorageLevel } from '../plan/storage-level.js';
 
 /** Whether one RDD is cached or checkpointed. */
 export class Persistence {
   level: StorageLevel = StorageLevel.NONE;
-  private mark: (Checkpoint & { folder?: string }) | undefined;
+  private mark: (Checkpoint<Run> & { folder?: string }) | undefined;
 
-  constructor(
-    private readonly app: App,
-    private readonly plan: Plan,
-  ) {}
+  constructor(private readonly plan: Plan) {}
 
   get isCheckpointed(): boolean {
     return this.mark?.done === true;
@@ -43,10 +41,11 @@ export class Persistence {
   async unpersist(): Promise<void> {
     const wasStored = this.level.isValid;
     this.store(StorageLevel.NONE);
-    if (wasStored && !this.app.isStopped) await this.app.engine.unpersist(this.plan.id);
+    if (wasStored && !this.plan.context.isStopped) await this.plan.context.engine.unpersist(this.plan.id);
   }
 
-  checkpoint(directory: string | undefined): void {
+  checkpoint(): void {
+    const { directory } = this.plan.context.checkpoints;
     if (directory === undefined) {
       throw new SparkError(
         'NO_CHECKPOINT_DIR',
@@ -55,19 +54,21 @@ export class Persistence {
       );
     }
     if (this.mark) return;
-    const { app } = this;
+    const { context } = this.plan;
     const folder = joinPath(directory, `rdd-${this.plan.id}`);
     this.setMark({
       folder,
       async save(node, run) {
         const { writeCheckpoint } = await import('../files/checkpoint.js');
-        const reader = await writeCheckpoint(app, run, node, folder);
-        return run.inner({
-          ...reader,
-          className: 'ReliableCheckpointRDD',
-          numPartitions: node.numPartitions,
-          dependencies: [],
-        });
+        const reader = await writeCheckpoint(context, run, node, folder);
+        return readFrom(
+          run.inner({
+            ...reader,
+            className: 'ReliableCheckpointRDD',
+            numPartitions: node.numPartitions,
+            dependencies: [],
+          }),
+        );
       },
     });
   }
@@ -85,14 +86,14 @@ export class Persistence {
     walkLineage(root, (node) => {
       if (node.storage && node !== root) return false;
       for (const it of node.dependencies)
-        if (it.kind === 'shuffle') this.app.engine.jobs.cleanShuffle(it.write.shuffleId);
+        if (it.kind === 'shuffle') this.plan.context.engine.jobs.cleanShuffle(it.write.shuffleId);
       return true;
     });
   }
 
-  private setMark(mark: Checkpoint & { folder?: string }): void {
+  private setMark(mark: Checkpoint<Run> & { folder?: string }): void {
     this.mark = mark;
-    this.plan.edit((node) => this.app.checkpoints.mark(node, mark));
+    this.plan.edit((node) => this.plan.context.checkpoints.mark(node, mark));
   }
 
   private store(level: StorageLevel): void {
@@ -109,10 +110,10 @@ function withDisk(level: StorageLevel): StorageLevel {
   return new StorageLevel(true, level.useMemory, level.useOffHeap, level.deserialized, level.replication);
 }
 
-function storeBlocks(level: StorageLevel): Checkpoint['save'] {
+function storeBlocks(level: StorageLevel): Checkpoint<Run>['save'] {
   return async (node, run) => {
     node.storage ??= { ...level };
     await run.job(node, { kind: 'count' });
-    return undefined;
+    return storedOnly();
   };
 }

@@ -1,7 +1,7 @@
+import { invalid } from '../../core/arguments.js';
 import { registerEngineValue } from '../../core/closure/engine-values.js';
 import type { SparkError } from '../../core/errors.js';
 import { keysEqual } from '../../core/values/equality.js';
-import { invalid } from '../ops/arguments.js';
 
 const MAX_REPLICATION = 39;
 

@@ -1,8 +1,8 @@
 import type { BlockCopy } from '../backend/block-locations.js';
 import type { Engine } from '../engine.js';
-import type { RDD } from '../rdd/rdd.js';
-import type { StorageLevel } from '../rdd/storage-level.js';
-import { WeakValues } from './weak-values.js';
+import type { PlanNode } from '../lineage/node.js';
+import { WeakValues } from '../shared/weak-values.js';
+import type { StorageLevel } from './storage-level.js';
 
 /** How much of a persisted RDD is kept. Sizes are in bytes, over all copies. */
 export interface RDDStorageInfo {
@@ -15,19 +15,26 @@ export interface RDDStorageInfo {
   diskSize: number;
 }
 
+/** What is needed here of an `RDD`. */
+interface Persisted {
+  readonly id: number;
+  readonly plan: { readonly node: PlanNode | undefined; edit(change: (node: PlanNode) => void): void };
+  getStorageLevel(): StorageLevel;
+}
+
 function sizeOf(copies: readonly BlockCopy[], tier: BlockCopy['tier']): number {
   return copies.reduce((sum, copy) => sum + (copy.tier === tier ? copy.sizeBytes : 0), 0);
 }
 
 /** The RDDs that are persisted, for as long as the app can reach them. */
 export class PersistedRdds {
-  private readonly byId = new WeakValues<RDD<unknown>>();
+  private readonly byId = new WeakValues<Persisted>();
   /** An RDD stays listed while a descendant needs it, though the app may hold only the descendant. */
-  private readonly byNode = new WeakMap<object, RDD<unknown>>();
+  private readonly byNode = new WeakMap<object, Persisted>();
 
   constructor(private readonly engine: Engine) {}
 
-  note(rdd: RDD<unknown>): void {
+  note(rdd: Persisted): void {
     if (this.byId.get(rdd.id)) return;
     this.byId.set(rdd.id, rdd);
     rdd.plan.edit((node) => {
@@ -36,7 +43,7 @@ export class PersistedRdds {
     });
   }
 
-  all(): Map<number, RDD<unknown>> {
+  all(): Map<number, Persisted> {
     return new Map([...this.byId.entries()].filter(([, rdd]) => rdd.getStorageLevel().isValid));
   }
 

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { invalid } from '../../core/arguments.js';
 import { JOB_PROPERTY } from '../../core/events/events.js';
-import { invalid } from '../ops/arguments.js';
 
 /** What an action takes over from the code that calls it. */
 export interface JobScope {

@@ -1,1 +1,0 @@
-export { builtin } from '../../core/plan/builtin.js';
