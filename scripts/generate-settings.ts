@@ -1,7 +1,8 @@
 // Writes the table in docs/configuration.md, and conf/spark-defaults.conf.template, from the declared settings.
 // With --check it writes nothing, and fails if either is out of date.
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { packageRoot } from '../packages/core/home.js';
 import type { Setting } from '../packages/core/settings/kinds.js';
 import { sections } from '../packages/core/settings/table.js';
@@ -39,6 +40,12 @@ function template(): string {
     ...Object.entries(settings).map(entry),
   ]);
   return [head, ...parts].join('\n');
+}
+
+// A library adds its section when it is declared.
+for (const name of readdirSync(join(packageRoot, 'packages')).sort()) {
+  const file = join(packageRoot, 'packages', name, 'library.ts');
+  if (existsSync(file)) await import(pathToFileURL(file).href);
 }
 
 const keys = Object.values(sections).flatMap((settings) => Object.keys(settings));

@@ -4,7 +4,7 @@ import { SparkError } from '../../core/errors.js';
 import { logger } from '../../core/log/logger.js';
 import { writeStderr } from '../../core/log/output.js';
 import { adoptSettings } from '../../core/settings/adopt.js';
-import { isDeclared } from '../../core/settings/notices.js';
+import { isDeclared, isLeftToLibrary } from '../../core/settings/notices.js';
 import type { Settings } from '../../core/settings/settings.js';
 import { commander, confAssignments, type SettingsFlags } from '../flags.js';
 import { versionText } from '../version.js';
@@ -19,7 +19,8 @@ const MAVEN_COORDINATES = /^[\w.-]+:[\w.-]+:[\w.-]+$/;
 
 function describe(app: App, settings: Settings): string {
   const lines = Object.entries(settings.redacted()).map(
-    ([key, value]) => `  ${key}=${value}  (${settings.origin(key)}${isDeclared(key) ? '' : '; not read by Sparklet'})`,
+    ([key, value]) =>
+      `  ${key}=${value}  (${settings.origin(key)}${isDeclared(key) || isLeftToLibrary(key) ? '' : '; not read by Sparklet'})`,
   );
   const args = app.args.map((arg) => settings.redact('', arg));
   return [versionText(), `App: ${app.file}`, `Arguments: ${JSON.stringify(args)}`, 'Settings:', ...lines, ''].join(

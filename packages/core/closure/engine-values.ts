@@ -7,12 +7,13 @@ const namesByValue = new WeakMap<object, string>();
 
 /**
  * Call it at the top level of the module that defines `value`. A task thread that meets a name that it
- * does not know yet loads the package's main entry point. Instances of a registered class travel
- * field by field, unless they define `shipAs` or `staysOnDriver`.
+ * does not know yet loads the package's main entry point, or for `sql/Row` that of the library `sql`.
+ * Instances of a registered class travel field by field, unless they define `shipAs` or `staysOnDriver`.
  */
 export function registerEngineValue(name: string, value: object): void {
   // The bundler renames a class that refers to itself, and users would see `_Name` when they print an instance.
-  if (typeof value === 'function' && value.name === `_${name}`) Object.defineProperty(value, 'name', { value: name });
+  const own = name.slice(name.indexOf('/') + 1);
+  if (typeof value === 'function' && value.name === `_${own}`) Object.defineProperty(value, 'name', { value: own });
   valuesByName.set(name, value);
   namesByValue.set(value, name);
 }

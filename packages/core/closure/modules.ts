@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pack, unpack } from '../codec/pack.js';
 import { SparkError } from '../errors.js';
 import { packageRoot } from '../home.js';
+import { isInstalled } from '../library/known.js';
 import { fetchResource, publishResource } from '../resources.js';
 import { engineValue } from './engine-values.js';
 import { DRIVER_ID, options } from './options.js';
@@ -118,7 +119,10 @@ function exportsOf(module: string): unknown {
 }
 
 export function requireEngineValue(name: string): unknown {
-  if (!engineValue(name)) exportsOf('sparklet');
+  if (!engineValue(name)) {
+    const [library] = name.split('/');
+    exportsOf(library !== name && isInstalled(library) ? `sparklet/${library}` : 'sparklet');
+  }
   return engineValue(name);
 }
 

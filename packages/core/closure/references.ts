@@ -3,6 +3,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { join, relative } from 'node:path';
 import { isModuleNamespaceObject, isProxy } from 'node:util/types';
 import { packageRoot } from '../home.js';
+import { loadedLibraries } from '../library/known.js';
 import { isPackageModule, loadFile, packageModule, type Reference, resolveReference } from './modules.js';
 import { ownerOfFile, packageFolderOf, type Script, scriptsBeside } from './scripts.js';
 
@@ -117,8 +118,9 @@ function findInEngine(value: object, script: Script): Reference | undefined {
   for (const [subpath, target] of Object.entries<{ default?: string }>(exports)) {
     const module = `sparklet${subpath.slice(1)}`;
     if (!target.default || indexedModules.has(module)) continue;
-    // The main entry point is loaded by now, and the others share no code with each other.
-    if (subpath !== '.' && join(packageRoot, target.default) !== script.file) continue;
+    // What an entry point exports may be defined in a chunk that it shares. One that is not loaded stays so.
+    const isLoaded = subpath === '.' || loadedLibraries.has(subpath.slice(2));
+    if (!isLoaded && join(packageRoot, target.default) !== script.file) continue;
     indexExports(module, resolveReference({ module, path: [] }));
     indexedModules.add(module);
   }

@@ -142,6 +142,8 @@ export type SparkEvent = { time: number } & (
       diskBytes: number;
     }
   | { kind: 'unpersistRdd'; rddId: number }
+  /** A library's, such as `sql.executionStart`. `data` is JSON. */
+  | { kind: 'otherEvent'; name: string; data: object }
 );
 
 export type EventOf<Kind extends SparkEvent['kind']> = Extract<SparkEvent, { kind: Kind }>;

@@ -26,7 +26,7 @@ export const sections: Record<string, Record<string, Setting<unknown>>> = {
   YARN: yarn,
 };
 
-/** Every setting. A key that ends in `.*` documents a family, which `Settings.withPrefix` reads. */
+/** Every setting; `declareLibrary` adds a library's. A key that ends in `.*` documents a family, which `Settings.withPrefix` reads. */
 export const table = {
   ...app,
   ...scheduler,

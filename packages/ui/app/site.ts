@@ -8,22 +8,27 @@ import { environmentPage } from './environment-page.js';
 import { executorsPage, logPage, stacksPage } from './executor-pages.js';
 import { Profiles } from './flame-page.js';
 import { jobPage, jobsPage } from './job-pages.js';
+import { libraryTabs, tabPage } from './library-tabs.js';
 import { stagesPage } from './stage-list.js';
 import { stagePage } from './stage-page.js';
 import { rddPage, storagePage } from './storage-pages.js';
 
-const TABS = ['Jobs', 'Stages', 'Storage', 'Executors', 'Environment'] as const;
+const TABS = ['Jobs', 'Stages', 'Storage', 'Executors', 'Environment'].map((label) => ({
+  label,
+  path: label.toLowerCase(),
+}));
 
 /** One app's pages, at Spark's addresses. */
 export function appPages(app: App): Site {
   const profiles = new Profiles(app);
   const show =
-    (tab: (typeof TABS)[number], render: (app: App, query: URLSearchParams) => Page | Promise<Page>) =>
+    (tab: string, render: (app: App, query: URLSearchParams) => Page | Promise<Page>) =>
     async ({ query }: Request): Promise<Reply> => {
       const page = await render(app, query);
-      const tabs = TABS.map((label) => ({
+      const added = [...(await libraryTabs(app))].map(([path, { label }]) => ({ path, label }));
+      const tabs = [...TABS, ...added].map(({ path, label }) => ({
         label,
-        href: `${app.base}/${label.toLowerCase()}/`,
+        href: `${app.base}/${path}/`,
         current: label === tab,
       }));
       const { name, id } = app.store.app;
@@ -38,7 +43,7 @@ export function appPages(app: App): Site {
       throw new Refusal(403, 'Nothing can be killed here: the app has ended, or spark.ui.killEnabled is false.');
     app.live.kill(target);
   };
-  return router({
+  const own = router({
     'GET /': () => redirect(`${app.base}/jobs/`),
     'GET /jobs': show('Jobs', jobsPage),
     'GET /jobs/job': show('Jobs', jobPage),
@@ -63,6 +68,11 @@ export function appPages(app: App): Site {
     'GET /executors/flameGraph': show('Executors', (_, query) => profiles.page(query)),
     'GET /environment': show('Environment', environmentPage),
   });
+  return async (request) => {
+    const tab = (await libraryTabs(app)).get(request.path[0]);
+    if (!tab) return own(request);
+    return router({ 'GET /:library': show(tab.label, (_, query) => tabPage(tab, app, query)) })(request);
+  };
 }
 
 /** All that a running app serves. */

@@ -12,7 +12,7 @@ import type {
 import type { StorageSpec } from '../../core/plan/bundle.js';
 import type { TaskMetrics } from '../../core/task/task.js';
 import { LOCALITIES } from '../status/task-table.js';
-import { NANOS_PER_MS } from './encode.js';
+import { LIBRARY_EVENT, NANOS_PER_MS } from './encode.js';
 import { Fields } from './fields.js';
 
 const MAX_CAUSES = 8;
@@ -154,6 +154,8 @@ export class EventDecoder {
         return blockOf(json.object('Block Updated Info'), time);
       case 'UnpersistRDD':
         return { kind: 'unpersistRdd', time, rddId: json.id('RDD ID') };
+      case LIBRARY_EVENT:
+        return { kind: 'otherEvent', time, name: json.text('Name'), data: json.object('Data').values };
       default:
         return undefined;
     }

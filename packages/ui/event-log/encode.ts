@@ -19,6 +19,9 @@ export const LOG_FORMAT_VERSION = 1;
 
 export const NANOS_PER_MS = 1e6;
 
+/** Spark takes an event that it does not know for the name of a class, and passes over one that it lacks. */
+export const LIBRARY_EVENT = 'SparkletLibraryEvent';
+
 type Json = Record<string, unknown>;
 
 /** Spark reads most numbers as integers. */
@@ -125,6 +128,8 @@ export class EventEncoder {
             'Disk Size': whole(event.diskBytes),
           },
         });
+      case 'otherEvent':
+        return `${JSON.stringify({ Event: LIBRARY_EVENT, Timestamp: time, Name: event.name, Data: event.data })}\n`;
       case 'unpersistRdd':
         return line('UnpersistRDD', { 'RDD ID': event.rddId });
     }

@@ -1,7 +1,7 @@
 /** Reads JSON that anyone may have written. A field that is missing, or of the wrong type, is absent. */
 export class Fields {
   readonly present: boolean;
-  private readonly values: Record<string, unknown>;
+  readonly values: Record<string, unknown>;
 
   constructor(value: unknown) {
     this.present = typeof value === 'object' && value !== null;

@@ -3,6 +3,7 @@ import type { Settings } from '../../core/settings/settings.js';
 import type { HotKey } from '../../core/task/task.js';
 import { describeError } from './error-text.js';
 import { ExecutorStore } from './executors.js';
+import { LibraryEventStore } from './library-events.js';
 import {
   type AppRecord,
   type EnvironmentRecord,
@@ -38,6 +39,7 @@ export class StatusStore {
   /** A stage's attempts, oldest first. */
   readonly stages = new Map<number, StageRecord[]>();
   readonly executors: ExecutorStore;
+  readonly libraryEvents = new LibraryEventStore();
   /** Since the start, with those that are no longer retained. */
   readonly ended = { succeededJobs: 0, failedJobs: 0, completedStages: 0, failedStages: 0, skippedStages: 0 };
 
@@ -69,6 +71,7 @@ export class StatusStore {
       this.app = { id, name, user, version, startTime: time, lastUpdated: time };
     } else if (event.kind === 'applicationEnd') this.app.endTime = event.time;
     else if (event.kind === 'environmentUpdate') this.environment = event;
+    else if (event.kind === 'otherEvent') this.libraryEvents.onEvent(event);
     else this.executors.onEvent(event);
   }
 
