@@ -7,6 +7,8 @@ export interface StorageSpec {
   useOffHeap: boolean;
   deserialized: boolean;
   replication: number;
+  /** Of an encoded block: tasks get its typed arrays as views of the executor's one copy, and must not change them. */
+  inPlace?: boolean;
 }
 
 /** Which of a parent's partitions each of the child's partitions reads. */

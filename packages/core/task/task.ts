@@ -15,6 +15,8 @@ export interface TaskSpec {
   payloads: TaskPayload[];
   /** The job's local properties. */
   properties: Record<string, string>;
+  /** Set for a task that has the cores and the memory of several threads. */
+  threads?: number;
 }
 
 export interface TaskPayload {

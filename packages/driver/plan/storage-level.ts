@@ -52,6 +52,11 @@ export class StorageLevel {
     return `${places}${this.deserialized ? 'Deserialized' : 'Serialized'} ${this.replication}x Replicated`;
   }
 
+  /** @internal Encoded in the executor's shared memory, where any thread reads its typed arrays without a copy. */
+  readInPlace(): StorageLevel {
+    return Object.assign(new StorageLevel(this.useDisk, true, false, false, this.replication), { inPlace: true });
+  }
+
   equals(other: StorageLevel): boolean {
     return keysEqual({ ...this }, { ...other });
   }

@@ -28,8 +28,8 @@ export class Bundles {
 
   constructor(private readonly blocks: State['blocks']) {}
 
-  specOf({ taskId, task: { set, partition }, attemptNumber, epoch }: Attempt): TaskSpec {
-    return {
+  specOf({ taskId, task: { set, partition }, attemptNumber, epoch, helpers }: Attempt): TaskSpec {
+    const spec: TaskSpec = {
       taskId,
       stageId: set.info.stageId,
       stageAttempt: set.info.attempt,
@@ -40,6 +40,8 @@ export class Bundles {
       payloads: this.payloadsOf(set, partition),
       properties: set.job.spec.properties,
     };
+    if (helpers) spec.threads = 1 + helpers.length;
+    return spec;
   }
 
   release(set: TaskSet): void {

@@ -130,6 +130,8 @@ export interface Slot {
   readonly thread: number;
   /** The first is running, and the others wait their turn in the executor. */
   readonly queue: Attempt[];
+  /** Its core is in use by a neighbour's task. */
+  helping?: boolean;
 }
 
 /** Where a task's data lies: in one thread, in an executor, or on the host of this name. */
@@ -174,6 +176,8 @@ export interface Attempt {
   stale: boolean;
   /** It asked to commit, and was refused. */
   denied: boolean;
+  /** The threads whose cores it uses besides its own. */
+  helpers?: readonly Slot[];
 }
 
 /** How an attempt ends. */

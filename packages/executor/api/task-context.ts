@@ -30,7 +30,7 @@ export class TaskContext {
     this.attemptNumber = task.spec.attemptNumber;
     this.taskAttemptId = task.spec.taskId;
     this.executorId = task.host.executorId;
-    this.cpus = task.settings.get('spark.task.cpus');
+    this.cpus = task.cpus;
   }
 
   /** The context of the running task. Throws on the driver. */
@@ -64,6 +64,21 @@ export class TaskContext {
   /** True once the task has been killed. Long-running code may poll it and stop early. */
   get isInterrupted(): boolean {
     return this.#task.host.killReason() !== undefined;
+  }
+
+  /**
+   * Aborts when the task is killed. Work that obeys it ends at once, and its thread keeps its cached partitions.
+   *
+   * @example
+   * urls.mapAsync(async (url) => (await fetch(url, { signal: TaskContext.get().signal })).status);
+   */
+  get signal(): AbortSignal {
+    return this.#task.cancellation.signal;
+  }
+
+  /** @internal */
+  get task(): RunningTask {
+    return this.#task;
   }
 
   /** What the task has read and written so far. */

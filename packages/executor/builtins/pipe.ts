@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { addAbortListener } from 'node:events';
 import { existsSync, mkdtempSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import type { Writable } from 'node:stream';
@@ -20,7 +21,6 @@ export interface PipeOptions<T> {
 }
 
 const STDERR_TAIL = 2000;
-const KILL_CHECK_MS = 100;
 
 export function piped(command: string[], env: [string, string][], options: PipeOptions<never>): StreamFunction {
   return async function* pipe({ inputs }) {
@@ -32,7 +32,7 @@ export function piped(command: string[], env: [string, string][], options: PipeO
       child.kill('SIGKILL');
       for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
     };
-    const watch = setInterval(() => task.host.killReason() !== undefined && stop(), KILL_CHECK_MS);
+    const watch = addAbortListener(task.cancellation.signal, stop);
     let complaints = '';
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
       process.stderr.write(text);
@@ -59,7 +59,7 @@ export function piped(command: string[], env: [string, string][], options: PipeO
         );
       }
     } finally {
-      clearInterval(watch);
+      watch[Symbol.dispose]();
       stop();
       await ended;
       // Where the input failed or the task was killed, that is the cause, and replaces any error above.

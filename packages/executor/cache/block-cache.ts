@@ -1,5 +1,5 @@
 import { closeSync, openSync } from 'node:fs';
-import { readFrame } from '../../core/frames/frame.js';
+import { readFrame, readFrameInPlace } from '../../core/frames/frame.js';
 import { FrameEncoder } from '../../core/frames/frames.js';
 import { splitFrames } from '../../core/frames/splitter.js';
 import type { StorageSpec } from '../../core/plan/bundle.js';
@@ -10,6 +10,7 @@ import { framesSource } from '../compile/sources.js';
 import { detachStrings } from '../memory/detach.js';
 import type { HeapWatch } from '../memory/heap.js';
 import type { MemoryLedger } from '../memory/ledger.js';
+import { Holdings } from '../memory/native.js';
 import { estimateItems } from '../memory/size.js';
 import type { RunningTask } from '../task/current.js';
 import type { BlockData, BlockId, TaskHost } from '../task/host.js';
@@ -41,8 +42,9 @@ export class BlockCache {
   ): Promise<Pipeline> {
     const objects = this.objects.get(task, block);
     if (objects) return Pipeline.of(task, objects);
-    const stored = this.host.readBlock(block, onlyCopy);
+    const stored = this.host.readBlock(block, onlyCopy, level.inPlace);
     if (stored) {
+      if (level.inPlace) return Pipeline.of(task, readInPlace(counted(task, stored)));
       const pipeline = framesOf(task, counted(task, stored));
       // With memory to spare, a block from elsewhere stays here too, so that the next round need not decode it.
       const adopt = level.deserialized && this.ledger.storageShortfall(this.ledger.maxStorageBytes / 2) === 0;
@@ -67,7 +69,7 @@ export class BlockCache {
     task.onRelease(() => reservation.release());
     const iterator = isSync(batches) ? batches[Symbol.iterator]() : batches[Symbol.asyncIterator]();
     task.onRelease(() => iterator.return?.());
-    const encoder = new FrameEncoder();
+    const encoder = new FrameEncoder(level.inPlace);
     const held: Batch[] = [];
     const frames: Uint8Array[] = [];
     let nextHeapCheck = HEAP_CHECK_BYTES;
@@ -78,7 +80,8 @@ export class BlockCache {
         const batch = next.value.slice();
         detachStrings(batch);
         held.push(batch);
-        bytes = estimateItems(batch);
+        // A sample would miss a rare object with hooks, so a task that has any searches every record.
+        bytes = Math.max(estimateItems(batch), task.natives.isEmpty ? 0 : reservation.natives.holdWithin(batch));
       } else {
         for (const frame of encoder.encode(next.value)) {
           frames.push(frame);
@@ -92,18 +95,21 @@ export class BlockCache {
       }
       if (fits) continue;
       const all = resume(giveBack(held, frames, reservation), iterator, isSync(batches));
-      return level.useDisk && role === 'original' ? this.storeOnDisk(task, block, level, all) : Pipeline.of(task, all);
+      const toDisk = level.useDisk && role === 'original' && reservation.natives.isEmpty;
+      return toDisk ? this.storeOnDisk(task, block, level, all) : Pipeline.of(task, all);
     }
 
     if (!level.deserialized) {
       reservation.release();
       this.store(block, level, { chunks: frames });
-      return framesOf(task, frames);
+      const shared = level.inPlace && this.host.readBlock(block, false, true);
+      return shared ? Pipeline.of(task, readInPlace(shared)) : framesOf(task, frames);
     }
-    if (level.replication > 1 && role === 'original') {
+    const natives = reservation.handOverNatives();
+    if (level.replication > 1 && role === 'original' && !natives) {
       this.host.replicateBlock(block, level, { chunks: held.flatMap((batch) => encoder.encode(batch)) });
     }
-    this.objects.put(task, block, level, held, reservation.handOver());
+    this.objects.put(task, block, level, held, reservation.handOver(), natives);
     return Pipeline.of(task, held);
   }
 
@@ -138,6 +144,7 @@ export class BlockCache {
 /** Storage taken for a block that is still being computed. */
 class Reservation {
   bytes = 0;
+  natives = new Holdings();
 
   constructor(
     private readonly ledger: MemoryLedger,
@@ -160,13 +167,28 @@ class Reservation {
     return bytes;
   }
 
+  handOverNatives(): Holdings | undefined {
+    const { natives } = this;
+    if (natives.isEmpty) return undefined;
+    this.natives = new Holdings();
+    return natives;
+  }
+
   release(): void {
+    this.natives.release();
     this.ledger.releaseStorage(this.handOver());
   }
 }
 
 function framesOf(task: RunningTask, chunks: Iterable<Uint8Array>): Pipeline {
   return new Pipeline(task, framesSource(splitFrames(chunks)));
+}
+
+/** A block on disk comes through a buffer that is used again, so its arrays have to be copies. */
+function* readInPlace(chunks: Iterable<Uint8Array>): Generator<Batch> {
+  for (const frame of splitFrames(chunks)) {
+    yield frame.buffer instanceof SharedArrayBuffer ? readFrameInPlace(frame) : readFrame(frame);
+  }
 }
 
 function* counted(task: RunningTask, chunks: Iterable<Uint8Array>): Generator<Uint8Array> {

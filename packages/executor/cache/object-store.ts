@@ -2,6 +2,7 @@ import { SparkError } from '../../core/errors.js';
 import { FrameEncoder } from '../../core/frames/frames.js';
 import type { StorageSpec } from '../../core/plan/bundle.js';
 import type { MemoryLedger } from '../memory/ledger.js';
+import type { Holdings } from '../memory/native.js';
 import { currentTask, type RunningTask } from '../task/current.js';
 import type { BlockId, TaskHost } from '../task/host.js';
 import { ScratchFile } from '../task/scratch.js';
@@ -13,6 +14,8 @@ interface Entry {
   level: StorageSpec;
   batches: Records;
   bytes: number;
+  /** The objects with hooks among its records. Their copies would be handles to nothing, so it never moves. */
+  natives: Holdings | undefined;
   /** The task that read it last. While that runs, evicting it would free nothing. */
   reader: number;
 }
@@ -37,16 +40,25 @@ export class ObjectStore {
     this.entries.delete(key);
     this.entries.set(key, entry);
     entry.reader = task.spec.taskId;
+    if (entry.natives) task.natives.share(entry.natives);
     task.metrics.inputBytes += entry.bytes;
     for (const batch of entry.batches) task.metrics.inputRecords += batch.length;
     return entry.batches;
   }
 
-  /** Takes over `bytes` of storage that the caller has reserved. */
-  put(task: RunningTask, block: BlockId, level: StorageSpec, batches: Records, bytes: number): void {
+  /** Takes over `bytes` of storage that the caller has reserved, and the hold on `natives`. */
+  put(
+    task: RunningTask,
+    block: BlockId,
+    level: StorageSpec,
+    batches: Records,
+    bytes: number,
+    natives?: Holdings,
+  ): void {
     const old = this.entries.get(keyOf(block));
     if (old) this.ledger.releaseStorage(old.bytes);
-    this.entries.set(keyOf(block), { block, level, batches, bytes, reader: task.spec.taskId });
+    old?.natives?.release();
+    this.entries.set(keyOf(block), { block, level, batches, bytes, natives, reader: task.spec.taskId });
     this.host.reportObjects(block, level, bytes);
   }
 
@@ -58,10 +70,10 @@ export class ObjectStore {
   }
 
   export(block: BlockId): Uint8Array[] | undefined {
+    const entry = this.entries.get(keyOf(block));
+    if (!entry || entry.natives) return undefined;
     const encoder = new FrameEncoder();
-    return unlessUnserializable(() =>
-      this.entries.get(keyOf(block))?.batches.flatMap((batch) => encoder.encode(batch)),
-    );
+    return unlessUnserializable(() => entry.batches.flatMap((batch) => encoder.encode(batch)));
   }
 
   /**
@@ -74,7 +86,7 @@ export class ObjectStore {
     for (const entry of this.entries.values()) {
       if (missing <= 0) return;
       if (entry.block.rddId === keepRddId || entry.reader === task.spec.taskId) continue;
-      if (entry.level.useDisk) unlessUnserializable(() => this.moveToDisk(task, entry));
+      if (entry.level.useDisk && !entry.natives) unlessUnserializable(() => this.moveToDisk(task, entry));
       this.remove(entry);
       missing -= entry.bytes;
     }
@@ -89,7 +101,8 @@ export class ObjectStore {
     this.host.putBlock(block, level, { file: file.path });
   }
 
-  private remove({ block, level, bytes }: Entry): void {
+  private remove({ block, level, bytes, natives }: Entry): void {
+    natives?.release();
     this.entries.delete(keyOf(block));
     this.ledger.releaseStorage(bytes);
     this.host.reportObjects(block, level, undefined);

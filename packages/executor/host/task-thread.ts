@@ -18,7 +18,7 @@ const STACK_MB = 64;
 const TERMINATE_WAIT_MS = 2000;
 
 /** The calls that are about the thread itself, and so are answered here. */
-type OwnCalls = 'ready' | 'taskEnded' | 'printed' | 'warned' | 'exported';
+type OwnCalls = 'ready' | 'taskEnded' | 'printed' | 'warned' | 'exported' | 'addKillFlag' | 'forgetKillFlags';
 
 /** What a task thread's owner provides and is told. */
 export interface ThreadOwner {
@@ -58,6 +58,8 @@ interface SentTask {
   ticket: number;
   task: TaskSpec;
   kill?: { reason: string; timer: NodeJS.Timeout };
+  /** Cells in the task's shared memory, which a kill sets. */
+  killFlags?: Int32Array[];
 }
 
 /** The main thread's end of one core: it queues tasks for a thread, stops them, and replaces the thread if it dies. */
@@ -129,6 +131,8 @@ export class TaskThread {
     const { life } = this;
     life.link.tell('kill', sent.ticket, reason);
     life.control.ring();
+    // After the message, so that a task which stops early at a flag is sure to end as killed.
+    sent.killFlags?.forEach(raise);
     const timer = setTimeout(() => {
       // This thread may have been the slow one, with the outcome waiting in its port.
       drain(life);
@@ -198,6 +202,12 @@ export class TaskThread {
       },
       warned: this.owner.warned,
       exported: (request, bytes) => this.exports.get(request)?.(bytes),
+      addKillFlag: (taskId, cell) => {
+        const sent = this.sent.get(taskId);
+        if (sent?.kill) raise(cell);
+        else if (sent) sent.killFlags = [...(sent.killFlags ?? []), cell];
+      },
+      forgetKillFlags: (taskId) => void this.sent.get(taskId)?.killFlags?.splice(0),
     };
     const link = new Link<ThreadCalls>((envelope: Envelope) => {
       port.postMessage(envelope, 'answers' in envelope ? transferListOf(envelope.value) : undefined);
@@ -276,6 +286,11 @@ export class TaskThread {
 function liftProcessHeapLimit(): void {
   const flags = [...process.execArgv, process.env.NODE_OPTIONS].join(' ');
   if (/max[-_]old[-_]space[-_]size/.test(flags)) setFlagsFromString('--max-old-space-size=0');
+}
+
+function raise(flag: Int32Array): void {
+  Atomics.store(flag, 0, 1);
+  Atomics.notify(flag, 0);
 }
 
 function drain({ port, link }: Life): void {

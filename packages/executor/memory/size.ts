@@ -1,3 +1,5 @@
+import { nativeSizeOf } from './native.js';
+
 export const WORD = 8;
 /** A number that is no small integer, anywhere but in an array of numbers. */
 export const BOXED_NUMBER = 16;
@@ -62,16 +64,27 @@ function sizeOf(value: unknown): number {
 function sizeOfObject(value: object): number {
   if (visitsLeft-- <= 0) return OBJECT_HEADER;
   if (Array.isArray(value)) return ARRAY_HEADER + sizeOfItems(value, 0, value.length, SAMPLES);
+  const nativeBytes = nativeSizeOf(value);
+  if (nativeBytes !== undefined) return OBJECT_HEADER + nativeBytes;
   if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return TYPED_ARRAY_HEADER + value.byteLength;
   if (value instanceof Date) return 112;
   if (value instanceof Set) return sizeOfHashed(value.size, value.values());
   if (value instanceof Map) return sizeOfHashed(value.size, value.keys()) + sizeOfFirst(value.size, value.values());
   const fields = Object.values(value);
+  if (fields.length === 0) return OBJECT_HEADER + hiddenBytes(value);
   // Past this many fields an object is really a dictionary.
   if (fields.length > 128) return sizeOfHashed(fields.length, fields.values()) + fields.length * SLICED_HEADER;
   let size = OBJECT_HEADER + fields.length * WORD;
   for (const field of fields) size += sizeOf(field);
   return size;
+}
+
+/** Built-in objects that have no properties, and may be of any size. */
+function hiddenBytes(value: object): number {
+  if (value instanceof SharedArrayBuffer) return value.byteLength;
+  if (typeof WebAssembly === 'undefined') return 0;
+  if (value instanceof WebAssembly.Memory) return value.buffer.byteLength;
+  return value instanceof WebAssembly.Instance ? sizeOf(value.exports) : 0;
 }
 
 function sizeOfHashed(count: number, items: Iterable<unknown>): number {

@@ -29,10 +29,11 @@ export class TaskMemory {
   constructor(
     private readonly thread: ThreadMemory,
     private readonly metrics: TaskMetrics,
+    threads = 1,
   ) {
     const { maxExecutionBytes, regionBytes, safeStorageBytes, cores } = thread.ledger.state;
-    this.maxBytes = maxExecutionBytes / cores;
-    this.promisedBytes = (regionBytes - safeStorageBytes) / cores;
+    this.maxBytes = (maxExecutionBytes * threads) / cores;
+    this.promisedBytes = ((regionBytes - safeStorageBytes) * threads) / cores;
   }
 
   /** The most that something which cannot spill may take, such as one group as an array. */
@@ -49,11 +50,25 @@ export class TaskMemory {
     return new Grant(this);
   }
 
+  /** For native code, which is told its limit beforehand. The grant's `bytes` are `wantedBytes`, or what there is. */
+  grantNative(wantedBytes: number): Grant {
+    const grant = new Grant(this);
+    let bytes = Math.min(wantedBytes, this.limitFor(0));
+    while (bytes > MIN_GRANT_BYTES && !this.allows(0, bytes)) bytes *= 0.75;
+    grant.bytes = Math.floor(bytes);
+    this.add(grant.bytes);
+    return grant;
+  }
+
+  /** Evicts blocks until the executor is within its budget again, after it took in something that it cannot refuse. */
+  makeRoom(): void {
+    const excess = this.thread.ledger.storageShortfall(0);
+    if (excess > 0) this.thread.evict(excess);
+  }
+
   /** Whether an operator that holds `heldBytes` may have `moreBytes` too. */
   allows(heldBytes: number, moreBytes: number): boolean {
-    // Two thirds of what is left, since an operator's output often feeds another that needs room as well.
-    const limit = Math.max(this.maxBytes / 16, ((this.maxBytes - (this.heldBytes - heldBytes)) * 2) / 3);
-    if (heldBytes + moreBytes > limit) return false;
+    if (heldBytes + moreBytes > this.limitFor(heldBytes)) return false;
     const { ledger } = this.thread;
     const evictable = ledger.storageBytes - ledger.state.safeStorageBytes;
     if (ledger.freeBytes < moreBytes && evictable > 0) {
@@ -74,6 +89,11 @@ export class TaskMemory {
 
   releaseAll(): void {
     if (this.heldBytes !== 0) this.add(-this.heldBytes);
+  }
+
+  /** Two thirds of what is left, since an operator's output often feeds another that needs room as well. */
+  private limitFor(heldBytes: number): number {
+    return Math.max(this.maxBytes / 16, ((this.maxBytes - (this.heldBytes - heldBytes)) * 2) / 3);
   }
 }
 

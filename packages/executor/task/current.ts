@@ -1,7 +1,9 @@
 import { type ErrorData, SparkError, toErrorData } from '../../core/errors.js';
 import type { Settings } from '../../core/settings/settings.js';
 import { emptyMetrics, type FetchFailure, type TaskMetrics, type TaskSpec } from '../../core/task/task.js';
+import { Holdings } from '../memory/native.js';
 import { TaskMemory, type ThreadMemory } from '../memory/task-memory.js';
+import { Cancellation } from './cancellation.js';
 import type { TaskHost } from './host.js';
 
 /** The code of the error by which a writer ends a task that may not commit. */
@@ -39,6 +41,8 @@ export class RunningTask {
   private readonly completionListeners: (() => unknown)[] = [];
   private readonly releases: (() => unknown)[] = [];
   private readonly failureListeners: ((error: unknown) => unknown)[] = [];
+  private ownCancellation: Cancellation | undefined;
+  private ownNatives: Holdings | undefined;
 
   constructor(
     readonly spec: TaskSpec,
@@ -46,7 +50,23 @@ export class RunningTask {
     readonly settings: Settings,
     memory: ThreadMemory,
   ) {
-    this.memory = new TaskMemory(memory, this.metrics);
+    this.memory = new TaskMemory(memory, this.metrics, spec.threads);
+  }
+
+  /** The cores that are this task's to use. */
+  get cpus(): number {
+    return this.settings.get('spark.task.cpus') * (this.spec.threads ?? 1);
+  }
+
+  get cancellation(): Cancellation {
+    this.ownCancellation ??= new Cancellation(this);
+    return this.ownCancellation;
+  }
+
+  /** The objects with hooks that it has made, or read from the cache. Those that no block holds end with the task. */
+  get natives(): Holdings {
+    this.ownNatives ??= new Holdings();
+    return this.ownNatives;
   }
 
   checkKilled(): void {
@@ -99,6 +119,7 @@ export class RunningTask {
     if (!this.failure) await call(onSuccess);
     if (!this.failure) this.outputFile?.keep();
     for (const release of this.releases.reverse()) await call(release);
+    this.ownNatives?.release();
     this.memory.releaseAll();
   }
 }

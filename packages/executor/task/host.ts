@@ -41,9 +41,16 @@ export interface TaskHost {
   warn(message: string): void;
   /** Why the running task was killed, if it was. Cheap enough for every batch. */
   killReason(): string | undefined;
+  /** Has `cell[0]` set to 1 when the running task is killed, however busy this thread is. */
+  addKillFlag(cell: Int32Array): void;
+  /** Returns once no flag can be set any more, so that the next task may use the same memory. */
+  forgetKillFlags(): void;
 
-  /** A stored block's frames, cut anywhere, from this executor or another. Undefined means recompute. */
-  readBlock(block: BlockId, onlyCopy?: boolean): Iterable<Uint8Array> | undefined;
+  /**
+   * A stored block's frames, cut anywhere, from this executor or another. Undefined means recompute. With `inPlace`,
+   * a block in shared memory comes whole as it lies, and its frames have passed their checksums.
+   */
+  readBlock(block: BlockId, onlyCopy?: boolean, inPlace?: boolean): Iterable<Uint8Array> | undefined;
   /** Stores a block where its level says, if there is room. The store does its own accounting. */
   putBlock(block: BlockId, level: StorageSpec, data: BlockData): void;
   /** Places `level.replication - 1` copies on other executors. The data stays the caller's. */

@@ -2,10 +2,12 @@ import { closeSync, copyFileSync, fstatSync, openSync, renameSync, rmSync, statS
 import { dirname } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { messageOf } from '../../core/errors.js';
+import { checkFrame } from '../../core/frames/frame.js';
+import { splitFrames } from '../../core/frames/splitter.js';
 import { logger } from '../../core/log/logger.js';
 import type { StorageSpec } from '../../core/plan/bundle.js';
 import { KiB } from '../../core/units.js';
-import { joinInto, slices, totalLength } from '../host/bytes.js';
+import { joinInto, sharedBytes, slices, totalLength } from '../host/bytes.js';
 import type { Args, Result } from '../host/link.js';
 import { BlockFiles, blockMemory, blockName } from '../storage/block-files.js';
 import type { BlockData, BlockId } from '../task/host.js';
@@ -44,11 +46,15 @@ export class ThreadBlocks {
     this.files = new BlockFiles(setup.localDirs, `${setup.executorId}.t${threadId}`);
   }
 
-  read(block: BlockId, onlyCopy: boolean): Iterable<Uint8Array> | undefined {
+  read(block: BlockId, onlyCopy: boolean, inPlace: boolean): Iterable<Uint8Array> | undefined {
     for (let tries = 0; tries < 2; tries++) {
       const content = this.call('openBlock', block, onlyCopy);
       if (!content) return undefined;
-      if ('bytes' in content) return readMemory(content.bytes);
+      if ('bytes' in content) {
+        if (!inPlace || !(content.bytes.buffer instanceof SharedArrayBuffer)) return readMemory(content.bytes);
+        if (!content.madeHere) for (const frame of splitFrames([content.bytes])) checkFrame(frame);
+        return [content.bytes];
+      }
       try {
         return this.readFile(content.file, content.sizeBytes);
       } catch (error) {
@@ -150,9 +156,9 @@ export class ThreadBlocks {
     const forWorker = level.useOffHeap && this.setup.hasWorker;
     // At a deserialized level, frames are what the objects became when there was no room for them.
     if (level.useMemory && !level.deserialized && !forWorker && this.call('reserveBlock', block, sizeBytes)) {
-      return {
-        bytes: 'file' in data ? readShared(data.file, sizeBytes) : joinInto(blockMemory(sizeBytes), data.chunks),
-      };
+      if ('file' in data) return { bytes: readShared(data.file, sizeBytes) };
+      // Loops over a growable buffer are slower.
+      return { bytes: joinInto((level.inPlace ? sharedBytes : blockMemory)(sizeBytes), data.chunks), madeHere: true };
     }
     if (!level.useDisk) return undefined;
     const file = 'file' in data ? this.adopt(block, data.file) : this.tryWrite(block, data);

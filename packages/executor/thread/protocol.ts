@@ -31,8 +31,8 @@ export interface QueuedTask {
   bundle?: Uint8Array;
 }
 
-/** A block's frames: in shared memory, or in a file. */
-export type BlockContent = { bytes: Uint8Array } | { file: string; sizeBytes: number };
+/** A block's frames: in shared memory, or in a file. `madeHere` bytes have met no disk or network. */
+export type BlockContent = { bytes: Uint8Array; madeHere?: boolean } | { file: string; sizeBytes: number };
 
 /** A run of shuffle chunks, one after another in `bytes`. */
 export interface FetchedRun {
@@ -50,6 +50,8 @@ export interface HostCalls {
   taskEnded(outcome: TaskOutcome): void;
   printed(stream: OutputStream, text: string | Uint8Array): void;
   warned(message: string): void;
+  addKillFlag(taskId: number, cell: Int32Array): void;
+  forgetKillFlags(taskId: number): void;
   resource(key: string): Promise<Uint8Array>;
   mapStatuses(shuffleId: number, epoch: number): Promise<Uint8Array>;
   canCommit(task: CommitRequest): Promise<boolean>;

@@ -8,6 +8,7 @@ import type { TaskOutcome, TaskSpec } from '../../core/task/task.js';
 import { announceRelease, runShutdownHooks } from '../../core/thread-hooks.js';
 import { forPosting, toShared } from '../host/bytes.js';
 import { MemoryLedger } from '../memory/ledger.js';
+import { currentTask } from '../task/current.js';
 import type { BlockId } from '../task/host.js';
 import { TaskRunner } from '../task/runner.js';
 import { ThreadControl } from './control.js';
@@ -57,7 +58,9 @@ export class TaskLoop {
     return {
       run: (tasks) => this.add(...tasks.map((task) => () => this.run(task))),
       kill: (ticket, reason) => {
-        if (ticket === this.ticket) this.killedFor = reason;
+        if (ticket !== this.ticket) return;
+        this.killedFor = reason;
+        queueMicrotask(() => currentTask()?.cancellation.notice());
       },
       exportObjects: (request, block) => {
         this.exports.push({ request, block });

@@ -2,7 +2,7 @@ import { fromErrorData } from '../../core/errors.js';
 import type { StorageSpec } from '../../core/plan/bundle.js';
 import type { MapStatus, TaskSpec } from '../../core/task/task.js';
 import { decodeMapStatuses, EpochCache, encodeMapStatuses } from '../host/map-statuses.js';
-import { throwIfKilled } from '../task/current.js';
+import { currentTask, type RunningTask, throwIfKilled } from '../task/current.js';
 import type { BlockData, BlockId, ShuffleChunk, TaskHost } from '../task/host.js';
 import { type BlockingCall, ThreadBlocks } from './blocks.js';
 import type { Mailbox } from './mailbox.js';
@@ -74,8 +74,16 @@ export class ThreadHost implements TaskHost {
     return this.loop.killReason();
   }
 
-  readBlock(block: BlockId, onlyCopy = false): Iterable<Uint8Array> | undefined {
-    return this.blocks.read(block, onlyCopy);
+  addKillFlag(cell: Int32Array): void {
+    this.mailbox.tell('addKillFlag', (currentTask() as RunningTask).spec.taskId, cell);
+  }
+
+  forgetKillFlags(): void {
+    this.mailbox.call('forgetKillFlags', [(currentTask() as RunningTask).spec.taskId], () => {});
+  }
+
+  readBlock(block: BlockId, onlyCopy = false, inPlace = false): Iterable<Uint8Array> | undefined {
+    return this.blocks.read(block, onlyCopy, inPlace);
   }
 
   putBlock(block: BlockId, level: StorageSpec, data: BlockData): void {

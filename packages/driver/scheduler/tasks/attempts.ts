@@ -3,6 +3,7 @@ import type { TaskInfo, TaskLocality } from '../../../core/events/events.js';
 import type { Attempt, Slot, Task } from '../model.js';
 import { post, type State, wakeBy } from '../state.js';
 import { queueChanged, releaseIfDrained } from './executors.js';
+import { setHelping, takeHelpers } from './helpers.js';
 import { clearPending } from './task-sets.js';
 
 /** A recall that has had no answer for this long came too late: the task is running. */
@@ -32,6 +33,7 @@ export function launch(state: State, task: Task, slot: Slot): void {
   state.commands.push({ kind: 'launch', attempt });
   if (slot.queue.push(attempt) === 1) {
     queueChanged(tasks, slot);
+    takeHelpers(state, attempt);
     markStarted(state, attempt);
   } else {
     task.queueings--;
@@ -49,6 +51,7 @@ export function retire(state: State, attempt: Attempt): void {
   if (slot.queue[0] === attempt) slot.queue.shift();
   else slot.queue.splice(slot.queue.lastIndexOf(attempt), 1);
   queueChanged(tasks, slot);
+  if (attempt.helpers) setHelping(state, attempt.helpers, false);
   if (slot.queue.length < 2) tasks.backlogged.delete(slot);
   if (attempt.recalled && !slot.queue.some(({ recalled, info }) => recalled && !info)) tasks.recalling.delete(slot);
   if (slot.executor.inFlight === 0) {

@@ -43,7 +43,7 @@ export function queueChanged(tasks: TaskState, slot: Slot): void {
 }
 
 export function isIdle(slot: Slot): boolean {
-  return slot.queue.length === 0 && slot.executor.usable;
+  return slot.queue.length === 0 && slot.executor.usable && !slot.helping;
 }
 
 /** Lets a draining executor go once its last task has ended. */

@@ -7,6 +7,7 @@ import { type State, wakeBy } from '../state.js';
 import { launch, recall } from './attempts.js';
 import { mayRun } from './exclusion.js';
 import { isIdle } from './executors.js';
+import { helpersWanted } from './helpers.js';
 import { setsInTurn } from './pools.js';
 import { topOf } from './task-sets.js';
 
@@ -25,7 +26,7 @@ export function offer(state: State): void {
   fillIdle(state, candidates, true);
   for (const slot of tasks.touched) {
     if (isIdle(slot)) watchNeighbours(tasks, slot);
-    else if (slot.executor.usable && tasks.activePools.length > 0) topUp(state, slot);
+    else if (slot.executor.usable && !slot.helping && tasks.activePools.length > 0) topUp(state, slot);
   }
   tasks.touched.clear();
   if (tasks.idleCount === 0) return;
@@ -86,6 +87,7 @@ function nearest({ byPlace, unplaced }: TaskSet, slot: Slot): Task | undefined {
 function topUp(state: State, slot: Slot): void {
   const { set } = slot.queue[0].task;
   if (set.taskMs === undefined || set.taskMs > MAX_QUEUED_TASK_MS || set.choosy.length > 0) return;
+  if (helpersWanted(state, set) > 0) return;
   const fairShare = Math.ceil(set.pending / state.tasks.usableSlots);
   const length = Math.min(MAX_QUEUE_LENGTH, 1 + Math.ceil(QUEUED_WORK_MS / set.taskMs));
   // Refilling a queue only once it is half empty halves the messages at least.
