@@ -4,6 +4,7 @@ import { lstat, readdir, rm } from 'node:fs/promises';
 import { hostname, tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { types } from 'node:util';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { crc32 } from 'node:zlib';
 import { messageOf, SparkError } from './errors.js';
 import { logger } from './log/logger.js';
@@ -91,13 +92,31 @@ export function makeScratch(roots: readonly string[], label: string): string[] {
   return folders;
 }
 
-/** Makes folders again that were deleted from outside, as by a cleaner of temporary files. */
+/**
+ * Gives the function to call before a folder is deleted for good. Task threads that start after this and still run
+ * then, as when the app exits, do not make it again.
+ */
+export function closerOfScratch(folder: string): () => void {
+  const closed = new Int32Array(new SharedArrayBuffer(4));
+  setEnvironmentData(folder, closed);
+  return () => {
+    Atomics.store(closed, 0, 1);
+    setEnvironmentData(folder, undefined as never);
+  };
+}
+
+function isClosed(folder: string): boolean {
+  const closed = getEnvironmentData(folder) as Int32Array | undefined;
+  return closed !== undefined && Atomics.load(closed, 0) === 1;
+}
+
+/** For whoever is about to make a file. Makes folders again that were deleted from outside, as by a cleaner of temporary files. */
 export function restoreScratch(folders: readonly string[]): void {
   for (const folder of folders) {
     if (existsSync(folder)) continue;
     // With no live owner, nobody would delete it.
     const owner = SCRATCH_NAME.exec(basename(folder))?.[1];
-    if (!owner || isGone(owner)) throw scratchGone(folder);
+    if (!owner || isGone(owner) || isClosed(folder)) throw scratchGone(folder);
     try {
       mkdirSync(folder, { mode: 0o700 });
       log.warn(`The scratch folder ${folder} was deleted, and is made again`);

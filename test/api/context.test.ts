@@ -41,6 +41,11 @@ test('a context tells about itself, and keeps its own copy of the settings', asy
   assert.equal(await sc.range(0, 9, 1, 2).keyBy(String).groupByKey().getNumPartitions(), 5);
 });
 
+test('a context that is given only a master has the default name', async () => {
+  await using sc = new SparkContext('local[2]');
+  assert.deepEqual([sc.master, sc.appName], ['local[2]', 'context.test.ts']);
+});
+
 test('the settings send files, and a missing one leaves no context behind', async (t) => {
   const file = join(tempFolder(t), 'list.txt');
   assert.throws(() => new SparkContext(local().set('spark.files', file)), /list\.txt.*does not exist/);

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { SparkFiles, StorageLevel, TaskContext } from 'sparklet';
+import { SparkFiles, StorageLevel } from 'sparklet';
 import { restoreScratch, scratchName } from '../../packages/core/scratch.js';
 import { indexes } from '../support/plan-nodes.js';
 import { startApp } from './context.js';
@@ -26,25 +26,37 @@ for (const master of ['local[2]', 'local-cluster[2,1,256]']) {
   });
 }
 
-function losingItsFolder(sc, root) {
+function losing(sc, root) {
   return sc
     .range(0, 10, 1, 1)
     .map((n) => {
-      if (TaskContext.get().attemptNumber > 0) return n;
-      for (const name of readdirSync(root)) rmSync(join(root, name), { recursive: true });
+      for (const name of n === 0 ? readdirSync(root) : []) rmSync(join(root, name), { recursive: true });
       return n;
     })
     .repartition(1);
 }
 
-test('a task that loses its scratch folder names the cause', async (t) => {
+test('a task that loses its scratch folder makes it again', async (t) => {
   const { sc, folder } = startApp(t, 'local[1]');
-  await assert.rejects(losingItsFolder(sc, join(folder, 'local')).count(), /scratch folder .* was deleted while/);
+  assert.deepEqual(await losing(sc, join(folder, 'local')).collect(), indexes(10));
 });
 
-test('its retry succeeds', async (t) => {
-  const { sc, folder } = startApp(t, 'local[1,2]');
-  assert.deepEqual(await losingItsFolder(sc, join(folder, 'local')).collect(), indexes(10));
+test('a folder that cannot be made again fails only the tasks that write, and they name the cause', async (t) => {
+  const { sc, folder } = startApp(t, 'local[1]');
+  rmSync(join(folder, 'local'), { recursive: true });
+  assert.equal(await sc.range(0, 10).cache().sum(), 45);
+  await assert.rejects(sc.range(0, 10).repartition(1).count(), /scratch folder .* was deleted while/);
+  await assert.rejects(sc.range(0, 10).persist(StorageLevel.DISK_ONLY).count(), { code: 'NO_LOCAL_DIR' });
+  assert.equal(await sc.range(0, 10).count(), 10);
+});
+
+test('tasks that still write when the app exits do not bring its folder back', async (t) => {
+  const { sc, folder } = startApp(t, 'local[1]');
+  const root = join(folder, 'local');
+  await sc.range(0, 1).count();
+  process.listeners('exit').findLast(({ name }) => name === 'remove')(0);
+  await assert.rejects(sc.range(0, 10).repartition(1).count(), { code: 'NO_LOCAL_DIR' });
+  assert.deepEqual(readdirSync(root), []);
 });
 
 test("a folder is not made again if its owner has ended, is not Sparklet, or has lost the folder's parent", (t) => {

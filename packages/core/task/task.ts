@@ -118,11 +118,19 @@ export interface FetchFailure {
   address: string;
 }
 
+/** What `ErrorData` leaves out of an error, encoded. It is for the app alone, and reaches no log or page. */
+export interface Thrown {
+  /** One of JavaScript's own classes by name, or another as a value. */
+  type?: string | Uint8Array;
+  fields: [name: string, value: Uint8Array, enumerable: boolean][];
+  cause?: Thrown;
+}
+
 export type TaskEnd =
   | { kind: 'result'; frames: Uint8Array[]; accumulators: AccumulatorUpdate[] }
   | { kind: 'mapOutput'; output: MapOutput; hotKeys: HotKey[]; accumulators: AccumulatorUpdate[] }
   /** `retry` is false where another attempt must fail the same way. `input` names the file being read. */
-  | { kind: 'failed'; error: ErrorData; retry: boolean; input?: string }
+  | { kind: 'failed'; error: ErrorData; retry: boolean; input?: string; thrown?: Thrown }
   | { kind: 'fetchFailed'; error: ErrorData; failure: FetchFailure }
   | { kind: 'commitDenied' }
   | { kind: 'killed'; reason: string };

@@ -1,4 +1,4 @@
-import { compareAt } from './order.js';
+import { compareFields } from './order.js';
 
 /** Whether two keys are equal by value. `NaN` equals `NaN` and `0` equals `-0`; `1`, `'1'` and `1n` differ. */
 export function keysEqual(a: unknown, b: unknown): boolean {
@@ -14,7 +14,7 @@ function equalAt(a: unknown, b: unknown, depth: number): boolean {
     if (Array.isArray(a) && Array.isArray(b)) return listsEqual(a, b, depth);
     if (isPlain(a) && isPlain(b)) return fieldsEqual(a, b, depth);
   }
-  return compareAt(a, b, depth) === 0;
+  return compareFields(a, b, depth) === 0;
 }
 
 function listsEqual(a: unknown[], b: unknown[], depth: number): boolean {

@@ -2,7 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { messageOf } from '../../core/errors.js';
 import { logger } from '../../core/log/logger.js';
-import { makeScratch, scratchRoots } from '../../core/scratch.js';
+import { closerOfScratch, makeScratch, scratchRoots } from '../../core/scratch.js';
 import type { Settings } from '../../core/settings/settings.js';
 
 const log = logger('driver');
@@ -15,12 +15,14 @@ const JANITOR_SCRIPT = 'read -r _; rm -rf -- "$@"';
 /** The driver's own scratch folders, one in each local folder. They go when the process does, however it ends. */
 export class Scratch {
   readonly folders: readonly string[];
+  private readonly closers: (() => void)[];
   private readonly janitorTimer: NodeJS.Timeout;
   private janitor: ChildProcess | undefined;
   private removed = false;
 
   constructor(settings: Settings) {
     this.folders = makeScratch(scratchRoots(settings), 'driver');
+    this.closers = this.folders.map(closerOfScratch);
     process.once('exit', this.remove);
     this.janitorTimer = setTimeout(() => void this.hireJanitor(), JANITOR_DELAY_MS).unref();
   }
@@ -28,6 +30,7 @@ export class Scratch {
   readonly remove = (): void => {
     this.removed = true;
     process.off('exit', this.remove);
+    for (const close of this.closers) close();
     clearTimeout(this.janitorTimer);
     try {
       // A task thread that still runs may add a file while its folder goes.

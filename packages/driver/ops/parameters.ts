@@ -89,16 +89,25 @@ export function warnOfMissingArguments(f: Callable, method: string): void {
 function isComparator(f: Callable): boolean {
   if (f.length < 2) return false;
   const [first, second] = parametersOf(sourceOf(f));
-  if (!second) return /compare/i.test(f.name);
+  // Of native functions, only the comparator of an Intl.Collator has no name.
+  if (!second) return /^$|compare/i.test(f.name);
   if (second.uses.length === 0 || INDEX_NAME.test(second.name)) return false;
   // A comparator that allows for a missing value does so on both sides.
   if (second.uses.some(allowsAbsence) && !first.uses.some(allowsAbsence)) return false;
   if (second.name === '' || PAIRED_NAMES.test(`${first.name} ${second.name}`) || /^(compare|cmp)/i.test(f.name)) {
     return true;
   }
-  const isCompared = (use: Use): boolean =>
-    use.parent.type === 'BinaryExpression' && first.uses.some(({ parent }) => parent === use.parent);
-  return isNeeded(f, second) || (!second.uses.some(allowsAbsence) && second.uses.some(isCompared));
+  if (isNeeded(f, second)) return true;
+  const isOptional = second.uses.some((use) => allowsAbsence(use) || suitsAnOption(use));
+  return !isOptional && second.uses.some((use) => first.uses.some((other) => areAlike(use, other)));
+}
+
+/** As in `a - b`, or in `a.age` and `b.age`. */
+function areAlike({ parent: one }: Use, { parent: other }: Use): boolean {
+  if (one === other) return one.type === 'BinaryExpression' && /^[-<>]/.test(one.operator);
+  const fieldOf = (node: AnyNode): unknown =>
+    node.type === 'MemberExpression' && (Reflect.get(node.property, 'name') ?? Reflect.get(node.property, 'raw'));
+  return Boolean(fieldOf(one)) && fieldOf(one) === fieldOf(other);
 }
 
 export function refuseComparator(f: Callable, method: string): void {

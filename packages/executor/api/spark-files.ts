@@ -13,6 +13,7 @@ import { dirname, join } from 'node:path';
 import { registerEngineValue } from '../../core/closure/engine-values.js';
 import { SparkError } from '../../core/errors.js';
 import { fetchResource } from '../../core/resources.js';
+import { restoreScratch } from '../../core/scratch.js';
 import { currentTask } from '../task/current.js';
 
 /** The job property that names the resource which lists the files added so far. */
@@ -49,6 +50,7 @@ function rootDirectory(): string {
     fetched = { key, manifest: key ? JSON.parse(Buffer.from(fetchResource(key)).toString()) : [] };
   // Each task looks, as the scratch folder may have been emptied.
   if (fetched.checkedByTask !== task.spec.taskId) {
+    restoreScratch([dirname(root)]);
     mkdirSync(root, { recursive: true, mode: 0o700 });
     for (const entries of fetched.manifest) if (!existsSync(join(root, entries[0].path))) install(entries, root);
     fetched.checkedByTask = task.spec.taskId;

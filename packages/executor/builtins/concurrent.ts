@@ -1,18 +1,27 @@
 import type { StreamFunction } from '../../core/plan/operators.js';
 import { BATCH_SIZE, type Batches } from '../../core/stream/batches.js';
+import { notePendingCalls } from '../task/stall.js';
 
 interface Call {
+  record: unknown;
+  running: boolean;
   done: boolean;
   result?: unknown;
 }
 
 export function mapped(f: (record: never) => unknown, concurrency: number): StreamFunction {
-  return ({ inputs }) => mapInOrder(inputs[0] as Batches<never>, f, concurrency);
+  return ({ inputs, site = 'mapAsync' }) => mapInOrder(inputs[0] as Batches<never>, f, concurrency, site);
 }
 
 /** Keeps `concurrency` calls going. Behind a slow one the others run on, up to a batch of results. */
-async function* mapInOrder<T>(input: Batches<T>, f: (record: T) => unknown, concurrency: number): Batches {
+async function* mapInOrder<T>(
+  input: Batches<T>,
+  f: (record: T) => unknown,
+  concurrency: number,
+  site: string,
+): Batches {
   const calls: Call[] = [];
+  notePendingCalls({ site, oldest: () => calls.find((call) => call.running) });
   const failures: unknown[] = [];
   let running = 0;
   let wake = (): void => {};
@@ -29,6 +38,8 @@ async function* mapInOrder<T>(input: Batches<T>, f: (record: T) => unknown, conc
       failures.push(error);
     }
     running--;
+    call.running = false;
+    call.record = undefined;
     wake();
   };
   async function* drainWhile(isFull: () => boolean): AsyncIterable<unknown[]> {
@@ -45,7 +56,7 @@ async function* mapInOrder<T>(input: Batches<T>, f: (record: T) => unknown, conc
     for await (const batch of input) {
       for (const record of batch) {
         if (failures.length > 0 || mustWait()) yield* drainWhile(mustWait);
-        const call: Call = { done: false };
+        const call: Call = { record, running: true, done: false };
         calls.push(call);
         void start(record, call);
       }

@@ -5,6 +5,7 @@ import { isAbsolute, join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { messageOf, SparkError } from '../../core/errors.js';
 import type { StreamFunction } from '../../core/plan/operators.js';
+import { restoreScratch } from '../../core/scratch.js';
 import type { Batches } from '../../core/stream/batches.js';
 import { toJson } from '../../io/formats/json-text.js';
 import { FILES_PROPERTY, SparkFiles } from '../api/spark-files.js';
@@ -77,6 +78,7 @@ function sharedFolder(task: RunningTask, command: string[]): string | undefined 
 }
 
 function privateFolder(task: RunningTask): string {
+  restoreScratch([task.host.localDirs[0]]);
   const folder = mkdtempSync(join(task.host.localDirs[0], 'pipe-'));
   task.onCompletion(() => rmSync(folder, { recursive: true, force: true }));
   for (const name of readdirSync(SparkFiles.getRootDirectory())) symlinkSync(SparkFiles.get(name), join(folder, name));

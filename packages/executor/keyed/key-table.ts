@@ -25,8 +25,9 @@ const MAX_KEYS = 20_000_000;
 /** A smaller table stays in the processor's cache. */
 const MIN_LARGE_WORDS = 1 << 17;
 
+/** Not -0, which a narrow slot would give back as 0. */
 function isInteger(key: unknown): key is number {
-  return typeof key === 'number' && (key | 0) === key;
+  return typeof key === 'number' && (key | 0) === key && (key !== 0 || 1 / key > 0);
 }
 
 /** An open-addressing hash table from keys, equal by value, to one double each: the key's cell. */

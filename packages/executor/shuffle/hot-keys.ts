@@ -1,5 +1,4 @@
 import type { HotKey } from '../../core/task/task.js';
-import { compareKeys } from '../../core/values/order.js';
 import { preview } from '../compile/checks.js';
 
 const MAX_SAMPLES = 256;
@@ -14,6 +13,9 @@ export class KeySampler {
   private stride = FIRST_STRIDE;
   private skip = FIRST_STRIDE;
 
+  /** `compare` gives 0 for the keys that the shuffle cannot part. */
+  constructor(private readonly compare: (a: unknown, b: unknown) => number) {}
+
   observe(keys: readonly unknown[]): void {
     for (; this.skip < keys.length; this.skip += this.stride) {
       if (this.samples.push(keys[this.skip]) < MAX_SAMPLES) continue;
@@ -25,10 +27,10 @@ export class KeySampler {
 
   hotKeys(): HotKey[] {
     if (this.samples.length < MIN_SAMPLES) return [];
-    const sorted = this.samples.sort(compareKeys);
+    const sorted = this.samples.sort(this.compare);
     const hot: HotKey[] = [];
     for (let start = 0, end = 1; start < sorted.length; end++) {
-      if (end < sorted.length && compareKeys(sorted[start], sorted[end]) === 0) continue;
+      if (end < sorted.length && this.compare(sorted[start], sorted[end]) === 0) continue;
       const records = (end - start) * this.stride;
       if (end - start >= sorted.length * HOT_SHARE) hot.push({ key: preview(sorted[start]), records });
       start = end;

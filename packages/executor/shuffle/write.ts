@@ -2,6 +2,7 @@ import { SparkError } from '../../core/errors.js';
 import type { ShuffleWrite } from '../../core/plan/operators.js';
 import { shuffleFilePath } from '../../core/shuffle/shuffle-file.js';
 import type { HotKey, MapOutput } from '../../core/task/task.js';
+import { compareFields, compareKeys } from '../../core/values/order.js';
 import { rangePartition } from '../../core/values/range.js';
 import { preview } from '../compile/checks.js';
 import type { Pipeline } from '../compile/pipeline.js';
@@ -23,7 +24,7 @@ export async function writeShuffle(
   const valuesOnly = write.routing.kind === 'roundRobin';
   // A user's partitioner may take keys that cannot be compared.
   const sampled = !write.aggregator && (write.routing.kind === 'hash' || write.routing.kind === 'range');
-  const sampler = new KeySampler();
+  const sampler = new KeySampler(write.routing.kind === 'range' ? compareKeys : compareFields);
   const writer = new PartitionedWriter(task, {
     numPartitions: write.numPartitions,
     route: await buildRoute(builder, write, spec.partition),

@@ -1,8 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { open, readdir, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { messageOf } from '../../core/errors.js';
 import { logger } from '../../core/log/logger.js';
+import { restoreScratch } from '../../core/scratch.js';
 import { KiB, MiB } from '../../core/units.js';
 import { slices } from '../host/bytes.js';
 import type { BlockId } from '../task/host.js';
@@ -57,6 +58,7 @@ export class BlockFiles {
     chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
   ): Promise<{ file: string; sizeBytes: number }> {
     const file = this.newPath(block);
+    restoreScratch([dirname(file)]);
     const handle = await open(file, 'wx', 0o600);
     let sizeBytes = 0;
     try {

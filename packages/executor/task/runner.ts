@@ -1,6 +1,7 @@
+import { packThrown } from '../../core/codec/thrown.js';
 import { toErrorData } from '../../core/errors.js';
 import type { TaskBundle } from '../../core/plan/bundle.js';
-import { explainScratch, restoreScratch } from '../../core/scratch.js';
+import { explainScratch } from '../../core/scratch.js';
 import type { Settings } from '../../core/settings/settings.js';
 import type { AccumulatorUpdate, TaskEnd, TaskOutcome, TaskSpec } from '../../core/task/task.js';
 import { onResourceReleased } from '../../core/thread-hooks.js';
@@ -15,6 +16,7 @@ import { decodeBundle } from './bundle-codec.js';
 import { COMMIT_DENIED, RunningTask, setCurrentTask } from './current.js';
 import { Evaluator } from './evaluator.js';
 import type { BlockId, TaskHost } from './host.js';
+import { watchForStalls } from './stall.js';
 
 const MAX_BUNDLES = 32;
 
@@ -41,7 +43,6 @@ export class TaskRunner {
   private readonly bundles = new Map<string, TaskBundle>();
   private readonly cache: BlockCache;
   private readonly memory: ThreadMemory;
-  private newestStageId = -1;
 
   constructor(
     private readonly host: TaskHost,
@@ -51,6 +52,7 @@ export class TaskRunner {
     const heap = new HeapWatch(ledger);
     this.cache = new BlockCache(host, ledger, heap);
     this.memory = { ledger, heap, evict: (bytes) => this.cache.objects.evict(bytes) };
+    watchForStalls(settings.get('spark.task.promiseWarningTime'));
     onResourceReleased((key) => this.bundles.delete(key));
   }
 
@@ -85,7 +87,6 @@ export class TaskRunner {
   }
 
   private async execute(task: RunningTask): Promise<Success> {
-    this.checkScratch(task.spec);
     const bundle = this.bundleOf(task);
     const { nodes, output } = bundle;
     task.numPartitions = nodes[nodes.length - 1].numPartitions;
@@ -97,13 +98,6 @@ export class TaskRunner {
     const frames = await runAction(task, builder, output.action, input);
     for (const frame of frames) task.metrics.resultBytes += frame.length;
     return { kind: 'result', frames, accumulators: [] };
-  }
-
-  /** Not for every task: those still queued when an app exits would undo its clean-up. */
-  private checkScratch({ stageId, stageAttempt, attemptNumber }: TaskSpec): void {
-    if (stageId <= this.newestStageId && stageAttempt === 0 && attemptNumber === 0) return;
-    restoreScratch(this.host.localDirs);
-    this.newestStageId = Math.max(this.newestStageId, stageId);
   }
 
   private bundleOf({ spec: { bundleKey }, metrics }: RunningTask): TaskBundle {
@@ -133,5 +127,11 @@ function failureOf(task: RunningTask): TaskEnd {
   const error = toErrorData(task.failure?.error);
   const code = error.name === 'SparkError' ? error.code : undefined;
   if (code === COMMIT_DENIED) return { kind: 'commitDenied' };
-  return { kind: 'failed', error, retry: !FINAL_CODES.has(code ?? ''), input: task.input };
+  return {
+    kind: 'failed',
+    error,
+    retry: !FINAL_CODES.has(code ?? ''),
+    input: task.input,
+    thrown: packThrown(task.failure?.error),
+  };
 }

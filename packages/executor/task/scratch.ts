@@ -2,6 +2,7 @@ import { closeSync, openSync, readSync, rmSync, writevSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { SparkError } from '../../core/errors.js';
 import { corrupt } from '../../core/frames/bytes.js';
+import { restoreScratch } from '../../core/scratch.js';
 import type { RunningTask } from './current.js';
 
 const READ_BYTES = 256 * 1024;
@@ -18,6 +19,7 @@ export class ScratchFile {
     private readonly task: RunningTask,
     readonly path: string = newPath(task),
   ) {
+    restoreScratch([dirname(path)]);
     this.descriptor = this.explained(() => openSync(path, 'w', 0o600));
     task.onRelease(() => this.remove());
   }

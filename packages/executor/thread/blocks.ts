@@ -6,6 +6,7 @@ import { checkFrame } from '../../core/frames/frame.js';
 import { splitFrames } from '../../core/frames/splitter.js';
 import { logger } from '../../core/log/logger.js';
 import type { StorageSpec } from '../../core/plan/bundle.js';
+import { restoreScratch } from '../../core/scratch.js';
 import { KiB } from '../../core/units.js';
 import { joinInto, sharedBytes, slices, totalLength } from '../host/bytes.js';
 import type { Args, Result } from '../host/link.js';
@@ -176,6 +177,7 @@ export class ThreadBlocks {
   private tryWrite(block: BlockId, data: BlockData): string | undefined {
     const file = this.files.newPath(block);
     try {
+      restoreScratch([dirname(file)]);
       if ('file' in data) copyFileSync(data.file, file);
       else writeChunks(file, data.chunks);
       return file;

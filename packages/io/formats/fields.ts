@@ -6,6 +6,11 @@ export function hasFields(value: unknown): value is Record<string, unknown> {
   return !(Symbol.iterator in value || value instanceof Date || value instanceof RegExp || value instanceof Promise);
 }
 
+/** An error's name and message are not enumerable, and a row must not lose them. */
+export function fieldNames(row: object): string[] {
+  return row instanceof Error ? [...new Set(['name', 'message', ...Object.keys(row)])] : Object.keys(row);
+}
+
 /** Undefined for what the row only inherits, such as `constructor`. */
 export function fieldOf(row: Record<string, unknown>, name: string): unknown {
   return Object.hasOwn(row, name) || !(name in Object.prototype) ? row[name] : undefined;

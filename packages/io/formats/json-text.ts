@@ -20,6 +20,12 @@ function refuse(problem: string): never {
   throw unwritableRecord('JSON', problem, 'Map it to plain data first, or use saveAsObjectFile.');
 }
 
+/** What an error says is not enumerable. Its stack is left out: it holds the paths of a machine. */
+function errorFields(error: Error): object {
+  const { name, message, cause, errors } = error as AggregateError;
+  return { name, message, ...(error as object), cause, errors };
+}
+
 function write(value: unknown, depth: number): string {
   if (depth > MAX_DEPTH) refuse('it refers to itself, or is nested too deeply');
   if (value === undefined || value === null) return 'null';
@@ -35,13 +41,13 @@ function write(value: unknown, depth: number): string {
   if (Symbol.iterator in value && !isDictionary) {
     return `[${Array.from(value as Iterable<unknown>, (item) => write(item, depth + 1)).join(',')}]`;
   }
-  const fields = (isDictionary ? [...value] : Object.entries(value))
+  const fields = (isDictionary ? [...value] : Object.entries(value instanceof Error ? errorFields(value) : value))
     .filter(([, field]) => field !== undefined)
     .map(([name, field]) => `${JSON.stringify(name)}:${write(field, depth + 1)}`);
   return `{${fields.join(',')}}`;
 }
 
-/** As `JSON.stringify`, but keeps what that drops or refuses: bigints, NaN, Maps, Sets and bytes. */
+/** As `JSON.stringify`, but keeps what that drops or refuses: bigints, NaN, Maps, Sets, bytes and errors. */
 export function toJson(value: unknown): string {
   if (value === undefined) {
     throw unwritableRecord('JSON', 'it is undefined', 'Check that the function before the save returns a value.');

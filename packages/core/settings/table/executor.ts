@@ -23,6 +23,10 @@ export const executor = {
     default: '2s',
     doc: 'The time that a killed task gets to stop, before its thread is ended and replaced.',
   }),
+  'spark.task.promiseWarningTime': duration({
+    default: '2min',
+    doc: 'How long a call of `mapAsync` may take before a warning names its task. A task that awaits anything while no timer, socket or file operation is under way gets an eighth of this. 0 for no warning.',
+  }),
   'spark.executor.shutdownTimeout': duration({
     default: '10s',
     doc: 'The time that the `close` functions of `perExecutor` get when an executor stops.',

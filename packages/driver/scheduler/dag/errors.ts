@@ -1,4 +1,5 @@
 // How a job's failure reads: first the cause and the user's own line, then where in the job it happened.
+import { unpackThrown } from '../../../core/codec/thrown.js';
 import { type ErrorCode, type ErrorData, fromErrorData, messageOf, SparkError } from '../../../core/errors.js';
 import { formatBytes } from '../../../core/units.js';
 import { firstUserPlace } from '../../lineage/call-site.js';
@@ -29,7 +30,7 @@ export function taskFailure(attempt: Attempt, end: TaskFailure, failures: number
     return new SparkError('JOB_FAILED', message, hint);
   }
   const { name, code, hint } = end.error;
-  const options = { cause: fromErrorData(end.error) };
+  const options = { cause: unpackThrown(end.error, end.thrown) };
   return name === 'SparkError' && code
     ? new SparkError(code as ErrorCode, message, hint ?? '', options)
     : new SparkError('JOB_FAILED', message, 'A task threw. The cause is its error, with its stack trace.', options);

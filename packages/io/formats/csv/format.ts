@@ -1,7 +1,7 @@
 import { flag } from '../../../core/arguments.js';
 import { builtin } from '../../../core/plan/builtin.js';
 import { hadoopSplits } from '../../input/splits.js';
-import { hasFields } from '../fields.js';
+import { fieldNames, hasFields } from '../fields.js';
 import { type FileInput, type FileOutput, isUncompressed } from '../format.js';
 import {
   BAD_RECORDS,
@@ -85,7 +85,7 @@ export function csvOutput(given?: CsvSaveOptions): FileOutput {
   const options = checkOptions('saveAsCsvFile', given, checks);
   const encoder: FileOutput['encoder'] = async (firstRecords) => {
     const rows = options.columns ? [] : (await firstRecords()).filter(hasFields);
-    const fields = rows.length > 0 ? [...new Set(rows.flatMap((row) => Object.keys(row)))] : undefined;
+    const fields = rows.length > 0 ? [...new Set(rows.flatMap(fieldNames))] : undefined;
     return builtin('csv.encoder', {
       columns: options.columns ?? fields,
       chosen: options.columns !== undefined,

@@ -1,5 +1,5 @@
 import { SparkError } from '../../../core/errors.js';
-import { brief, fieldOf, hasFields } from '../fields.js';
+import { brief, fieldNames, fieldOf, hasFields } from '../fields.js';
 
 export const SCALAR_TYPES = [
   'string',
@@ -66,7 +66,7 @@ function inferType(samples: readonly unknown[], column: string): ParquetType {
 }
 
 export function inferSchema(rows: readonly Record<string, unknown>[], prefix = ''): ParquetSchema {
-  const names = [...new Set(rows.flatMap((row) => Object.keys(row)))];
+  const names = [...new Set(rows.flatMap(fieldNames))];
   const column = (name: string): unknown[] => rows.map((row) => fieldOf(row, name));
   return Object.fromEntries(names.map((name) => [name, inferType(column(name), prefix + name)]));
 }
