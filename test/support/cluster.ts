@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { descendantsOf, freePort, listProcesses } from './processes.js';
 import { waitUntil } from './wait.js';
 
-const SPARKLET = fileURLToPath(new URL('../../bin/sparklet', import.meta.url));
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 export interface Placement {
   /** Runs the process through this command, such as `ip netns exec NAME`. It must `exec`. */
@@ -24,8 +24,8 @@ export class TestProcess {
   readonly ended: Promise<number | null>;
   readonly #child: ChildProcess;
 
-  constructor(args: readonly string[], { wrapper = [], env }: Placement) {
-    const [command, ...rest] = [...wrapper, process.execPath, SPARKLET, ...args];
+  constructor(args: readonly string[], { wrapper = [], env }: Placement, home = ROOT) {
+    const [command, ...rest] = [...wrapper, process.execPath, join(home, 'bin/sparklet'), ...args];
     const { NODE_OPTIONS, NODE_TEST_CONTEXT, ...inherited } = process.env;
     const child = spawn(command, rest, { env: { ...inherited, ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
     this.#child = child;
@@ -98,6 +98,8 @@ export interface ClusterOptions extends Pick<WorkerOptions, 'cores' | 'memoryMb'
   /** For the daemons, and for apps too. */
   conf?: Record<string, string>;
   recovery?: boolean;
+  /** Another built copy of the package to run. */
+  home?: string;
   master?: Placement & { host?: string };
 }
 
@@ -147,7 +149,7 @@ export class TestCluster {
 
   /** Runs `sparklet ...args` against this cluster, as in `cluster.run(['submit', app])`. It ends with the cluster. */
   run(args: readonly string[], placement: Placement = {}): TestProcess {
-    const started = new TestProcess(args, { ...placement, env: { ...this.env, ...placement.env } });
+    const started = new TestProcess(args, { ...placement, env: { ...this.env, ...placement.env } }, this.options.home);
     this.#processes.push(started);
     return started;
   }
