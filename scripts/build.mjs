@@ -25,7 +25,8 @@ cpSync(join(packages, 'ui', 'static'), join(root, 'dist', 'static'), { recursive
 await build({
   cwd: root,
   input: Object.fromEntries(entries),
-  external: (specifier) => !specifier.startsWith('.') && !isAbsolute(specifier),
+  // Every package but the compiler's own helpers, which stand in for syntax that Node 20 lacks.
+  external: (specifier) => !/^(\.|@oxc-project\/runtime)/.test(specifier) && !isAbsolute(specifier),
   platform: 'node',
   transform: { target: 'node20.19' },
   checks: { ineffectiveDynamicImport: false, pluginTimings: false },

@@ -1,6 +1,6 @@
 // What start-up and the hot loops rely on in the bundler's output.
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
 
 /** The source of each built file that loading `entry` loads, by its name. */
@@ -33,4 +33,19 @@ test('constants stay constants', () => {
   const source = [...loadedBy('task-thread').values()].join('\n');
   assert.match(source, /^const \w+ = .*new \w+Array\(/m);
   assert.doesNotMatch(source, /^var \w+ = .*new \w+Array\(/m);
+});
+
+test('the build imports only Node and the packages that an install brings', () => {
+  const root = new URL('../../', import.meta.url);
+  const { dependencies, peerDependencies } = JSON.parse(readFileSync(new URL('package.json', root), 'utf8'));
+  const imported = readdirSync(new URL('dist', root), { recursive: true })
+    .filter((file) => file.endsWith('.js') && !file.startsWith('static'))
+    .map((file) => readFileSync(new URL(`dist/${file}`, root), 'utf8'))
+    .flatMap((source) => [...source.matchAll(/(?:^import [^"]*|\bimport\()"((?:@[\w-]+\/)?[\w-]+)["/]/gm)])
+    .map(([, name]) => name);
+  assert.ok(imported.includes('@grpc/grpc-js'));
+  assert.deepEqual(
+    imported.filter((name) => !(name in { ...dependencies, ...peerDependencies })),
+    [],
+  );
 });
