@@ -8,9 +8,10 @@ import { logger } from '../log/logger.js';
 import type { Captured } from '../plan/shipped.js';
 import { publishResource } from '../resources.js';
 import { remembered } from './cache.js';
-import { type ClassEntry, classEntry, classResource } from './class-table.js';
+import { allClasses, type ClassEntry, classEntry, classResource } from './class-table.js';
+import type { ShippedForm } from './engine-values.js';
 import { type Origin, originOf } from './functions.js';
-import type { Closure } from './nodes.js';
+import { keepSnapshot } from './heap/snapshot.js';
 import { originalPosition } from './scripts.js';
 import type { Template } from './template.js';
 import { ClosureWriter, type Session } from './writer.js';
@@ -19,17 +20,19 @@ const log = logger('closure');
 
 /** A broadcast or accumulator lives for as long as something that refers to it can still be sent. */
 const keptAlive = new WeakMap<object, object[]>();
-/** The latest copy of each class, for threads that meet an instance before any function that names it. */
-const definitions = new Map<ClassEntry, Uint8Array>();
+/** The classes in each capture. */
+const heldClasses = new WeakMap<object, ReadonlySet<ClassEntry>>();
 
 class CaptureSession implements Session {
   readonly engineObjects: object[] = [];
   readonly templates: Template[] = [];
+  readonly classes = new Set<ClassEntry>();
   private readonly origins = new Map<object, Origin>();
-  private readonly defined = new Set<ClassEntry>();
   private readonly open = new Set<object>();
   /** The way to the value that was refused, built while the failure unwinds. */
   path = '';
+
+  constructor(readonly lenient = false) {}
 
   origin(f: object): Origin {
     const origin = this.origins.get(f) ?? originOf(f);
@@ -37,66 +40,73 @@ class CaptureSession implements Session {
     return origin;
   }
 
-  captureArguments(owner: object, args: readonly unknown[]): Uint8Array {
+  captureArguments(owner: object, { args, holds }: ShippedForm): Uint8Array {
     if (this.open.has(owner)) throw new Refused('a shared variable that refers to itself', 'Break the cycle.');
     this.engineObjects.push(owner);
+    for (const entry of (holds && heldClasses.get(holds)) ?? []) this.classes.add(entry);
     this.open.add(owner);
-    const { bytes } = this.capture(args);
-    this.open.delete(owner);
-    return bytes;
+    try {
+      return this.write(args).bytes;
+    } finally {
+      this.open.delete(owner);
+    }
   }
 
-  private write(value: unknown): { writer: ClosureWriter; content: Omit<Closure, 'versions'> } {
+  write(value: unknown): { writer: ClosureWriter; bytes: Uint8Array } {
     const writer = new ClosureWriter(this);
     try {
-      return { writer, content: writer.writeClosure(value) };
+      const bytes = pack(0, writer.writeClosure(value));
+      for (const template of writer.functions.templates) this.templates.push(template);
+      for (const entry of writer.functions.classes.keys()) this.classes.add(entry);
+      return { writer, bytes };
     } catch (error) {
       this.path = writer.path() + this.path;
       throw error;
     }
   }
 
-  capture(value: unknown): { bytes: Uint8Array; immutable: boolean } {
-    const { writer, content } = this.write(value);
-    this.templates.push(...writer.functions.templates);
-    for (const entry of writer.functions.classes) this.define(entry.value);
-    const versions = writer.functions.classes.map(({ id, version }): [string, number] => [id, version]);
-    return { bytes: pack(0, { ...content, versions } satisfies Closure), immutable: writer.immutable };
-  }
-
-  define(type: Class): ClassEntry | undefined {
-    const known = classEntry(type);
-    if (known && this.defined.has(known)) return known;
-    if (known) this.defined.add(known);
-    const { content } = this.write(type);
-    const entry = classEntry(type);
-    if (!entry) return undefined;
-    const bytes = pack(0, { ...content, versions: [] } satisfies Closure);
-    const before = definitions.get(entry);
-    if (!before || Buffer.compare(before, bytes) !== 0) {
-      definitions.set(entry, bytes);
-      keptAlive.set(entry, this.engineObjects);
-      publishVersion(entry, ++entry.version);
-    }
-    return entry;
+  capture<T>(value: T, apart: boolean, codeId?: string): Captured<T> {
+    const { writer, bytes } = this.write(value);
+    const { immutable } = writer;
+    const captured: Captured<T> = { kind: 'captured', bytes, codeId: codeId ?? codeIdOf(this.templates), immutable };
+    if (this.engineObjects.length > 0) keptAlive.set(captured, this.engineObjects);
+    if (this.classes.size > 0) heldClasses.set(captured, this.classes);
+    if (!apart && writer.functions.templates.length > 0) keepSnapshot(captured, writer.snapshot());
+    for (const entry of this.classes) meet(entry);
+    return captured;
   }
 }
 
-function publishVersion(entry: ClassEntry, version: number): void {
-  publishResource(classResource(entry.id, version), () => definitions.get(entry) as Uint8Array);
+const metLately = new Set<ClassEntry>();
+const published = new WeakSet<ClassEntry>();
+
+/** The classes that have been captured or encoded since the app last awaited. */
+export function classesMetLately(): ReadonlySet<ClassEntry> {
+  return metLately;
+}
+
+export function meet(entry: ClassEntry): void {
+  if (metLately.size === 0) queueMicrotask(() => metLately.clear());
+  metLately.add(entry);
+  if (!published.has(entry)) publishDefinition(entry);
+}
+
+/** For a thread that meets an instance of a class that its stage does not bring. */
+function publishDefinition(entry: ClassEntry): void {
+  published.add(entry);
+  publishResource(classResource(entry.id), () => new CaptureSession(true).write(entry.value).bytes);
 }
 
 export function republishClasses(): void {
-  for (const entry of definitions.keys()) {
-    for (let version = 1; version <= entry.version; version++) publishVersion(entry, version);
-  }
+  for (const entry of allClasses()) publishDefinition(entry);
 }
 
-/** Offers the present state of one of the app's classes to the executors. Throws `Refused`. */
+/** Makes one of the app's classes known to the executors. Throws `Refused`. */
 export function publishClass(type: Class): ClassEntry | undefined {
   const session = new CaptureSession();
   try {
-    return session.define(type);
+    session.capture(type, true);
+    return classEntry(type);
   } catch (error) {
     if (!(error instanceof Refused)) throw error;
     throw new Refused(
@@ -104,6 +114,11 @@ export function publishClass(type: Class): ClassEntry | undefined {
       error.hint,
     );
   }
+}
+
+/** The present state of some classes. The app has not asked for it, so nothing in it is a reason to fail yet. */
+export function captureClasses(classes: Iterable<Class>): Captured {
+  return new CaptureSession(true).capture([...classes], false, '');
 }
 
 function placeOf(origin: Origin | undefined): string {
@@ -137,19 +152,23 @@ export function holdsSharedVariables(captured: Captured): boolean {
   return keptAlive.has(captured);
 }
 
+export interface CaptureOptions {
+  readonly warnOnAssign?: boolean;
+  /** It is no part of a task's heap: it shares no object or variable with the other captures. */
+  readonly apart?: boolean;
+}
+
 /** Copies a value with all that it refers to, on the driver. `what` names the operator that it is for. */
-export function capture<T>(value: T, what: string, options: { warnOnAssign?: boolean } = {}): Captured<T> {
+export function capture<T>(value: T, what: string, options: CaptureOptions = {}): Captured<T> {
   const session = new CaptureSession();
   const isFunction = typeof value === 'function';
   let origin: Origin | undefined;
   try {
     origin = isFunction ? session.origin(value) : undefined;
-    const { bytes, immutable } = session.capture(value);
-    if (origin && options.warnOnAssign !== false) warnOfAssignments(origin, what);
     // Exports of libraries have no source here, and must not share a compiled loop with each other.
-    const codeId = origin?.kind === 'reference' ? JSON.stringify(origin.reference) : codeIdOf(session.templates);
-    const captured: Captured<T> = { kind: 'captured', bytes, codeId, immutable };
-    if (session.engineObjects.length > 0) keptAlive.set(captured, session.engineObjects);
+    const codeId = origin?.kind === 'reference' ? JSON.stringify(origin.reference) : undefined;
+    const captured = session.capture(value, options.apart ?? false, codeId);
+    if (origin && options.warnOnAssign !== false) warnOfAssignments(origin, what);
     return captured;
   } catch (error) {
     if (!(error instanceof Refused)) throw error;

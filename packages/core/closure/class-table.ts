@@ -1,17 +1,15 @@
 import type { Class } from '../codec/kinds.js';
-import type { Environment } from './template.js';
+import type { BuiltClass } from './heap/class-state.js';
 
 /** One of the app's classes, as this thread knows it. */
 export interface ClassEntry {
   readonly id: string;
   readonly value: Class;
   name: string;
-  /** Rises whenever a capture finds its static members, or the variables that it uses, changed. */
-  version: number;
   /** Its instances keep state that their properties do not show. */
   readonly hidesState: boolean;
-  /** In a task: the code that made it, and its variables. */
-  readonly built?: { templateId: string; environment: Environment };
+  /** Set in a task. */
+  readonly built?: BuiltClass;
 }
 
 const byId = new Map<string, ClassEntry>();
@@ -38,6 +36,10 @@ export function classCount(): number {
   return byId.size;
 }
 
-export function classResource(id: string, version: number): string {
-  return `class/${id}/${version}`;
+export function allClasses(): Iterable<ClassEntry> {
+  return byId.values();
+}
+
+export function classResource(id: string): string {
+  return `class/${id}`;
 }

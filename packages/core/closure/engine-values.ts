@@ -33,6 +33,8 @@ export interface ShippedForm {
   readonly args: readonly unknown[];
   /** What the factory gives may serve every task of a thread. */
   readonly immutable?: boolean;
+  /** A capture that tasks read through the object, and whose classes they therefore need. */
+  readonly holds?: object;
 }
 
 /** Names a method, `[shipAs](): ShippedForm`, by which an object picks the form in which it travels. */

@@ -1,7 +1,7 @@
 import { dirname, isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isModuleNamespaceObject, isProxy } from 'node:util/types';
-import type { GraphWriter, Link, Step } from '../codec/graph.js';
+import type { GraphWriter, Step } from '../codec/graph.js';
 import type { Class } from '../codec/kinds.js';
 import { lowerProperties } from '../codec/objects.js';
 import { lowerScalar, Refused, type Tagged } from '../codec/scalars.js';
@@ -12,20 +12,33 @@ import { hidesState, isClassSource, sourceOf } from './hidden-state.js';
 import { privateFields, type Scope } from './inspector.js';
 import { lexicalThis } from './lexical-this.js';
 import { Injected } from './names.js';
-import { type FunctionNode, NodeTag, type Slot } from './nodes.js';
+import { type FunctionNode, linkedId, NodeTag, type Slot } from './nodes.js';
 import { DRIVER_ID } from './options.js';
 import { isAppGlobal, moduleExporting } from './references.js';
 import { type Template, templateOf } from './template.js';
-import { type Member, sharedSlots, type Use } from './variables.js';
+import { type Member, UNSET, type Use, valueIn } from './variables.js';
 
 export type Source = Extract<Origin, { kind: 'source' }>;
 
 /** The variables through which esbuild, tsx and Vitest reach a module's imports. */
 const COMPILED_IMPORT = /^(import_|__vi_import_|__vite_ssr_import_)/;
 
+const readyIdentities = new WeakMap<object, Map<string, object>>();
+
 /** Stands in the graph for something that is no object on the driver. */
 export class ReadyNode {
-  constructor(readonly node: Tagged) {}
+  /** The same in every capture, as a real object is. */
+  readonly identity: object;
+
+  constructor(
+    readonly node: Tagged,
+    owner: object,
+    name: string,
+  ) {
+    const known = readyIdentities.get(owner) ?? new Map<string, object>();
+    this.identity = known.get(name) ?? {};
+    readyIdentities.set(owner, known.set(name, this.identity));
+  }
 }
 
 export function variable(name: string): Step {
@@ -45,17 +58,13 @@ export class FunctionWriter {
   /** No function has state that a call could change. */
   immutable = true;
   readonly templates: Template[] = [];
-  readonly classes: ClassEntry[] = [];
+  /** With the node of each. */
+  readonly classes: Map<ClassEntry, number> = new Map();
   readonly outerPrivateNames: Set<string> = new Set();
-  private readonly uses: Use[] = [];
-  private readonly members: Member[] = [];
-  private readonly moduleParts = new Map<object, ReadyNode>();
+  readonly uses: Use[] = [];
+  readonly members: Member[] = [];
 
   constructor(private readonly graph: GraphWriter) {}
-
-  sharedSlots(): Slot[][] {
-    return sharedSlots(this.uses, this.members);
-  }
 
   lower(f: object, origin: Source): FunctionNode {
     const { analysis, location } = origin;
@@ -69,10 +78,10 @@ export class FunctionWriter {
     for (const [index, key] of shape ? computedKeys(f as Class, shape) : []) {
       slots.set(Injected.methodKey(index), this.graph.value(key, key));
     }
-    for (const free of analysis.free.filter(({ early }) => early)) this.addVariable(free, origin, slots);
+    for (const free of analysis.free.filter(({ early }) => early)) this.addVariable(f, free, origin, slots);
     const earlySlots = slots.size;
-    for (const free of analysis.free.filter(({ early }) => !early)) this.addVariable(free, origin, slots);
-    this.addSurroundings(origin, slots);
+    for (const free of analysis.free.filter(({ early }) => !early)) this.addVariable(f, free, origin, slots);
+    this.addSurroundings(f, origin, slots);
 
     // Only functions in sloppy mode have a `caller`.
     const strict = analysis.parsed.strict && (shape !== undefined || !Object.hasOwn(f, 'caller'));
@@ -105,13 +114,13 @@ export class FunctionWriter {
   private identify(value: Class): FunctionNode['identity'] {
     const entry =
       classEntry(value) ??
-      addClass({ id: `${DRIVER_ID}:${classCount()}`, value, name: '', version: 0, hidesState: hidesState(value) });
+      addClass({ id: `${DRIVER_ID}:${classCount()}`, value, name: '', hidesState: hidesState(value) });
     entry.name = registeredNames.get(value) ?? String(value.name).replace(/[^\w$]/g, '_');
-    this.classes.push(entry);
+    this.classes.set(entry, this.graph.current);
     return { id: entry.id, name: entry.name, hidesState: entry.hidesState };
   }
 
-  private addVariable(free: FreeVariable, origin: Source, slots: Map<string, unknown>): void {
+  private addVariable(owner: object, free: FreeVariable, origin: Source, slots: Map<string, unknown>): void {
     const { name } = free;
     const { scopes, location, script, analysis } = origin;
     const index = scopes.findIndex((candidate) => Object.hasOwn(candidate.object, name));
@@ -126,16 +135,23 @@ export class FunctionWriter {
     const assigns = free.assignments.length > 0;
     if (assigns || free.assignsMember) this.immutable = false;
     const depth = scopes.length - 1 - index;
-    this.uses.push({ slot: [this.graph.current, slots.size], name, assigns, location, scope, depth });
-    const value = scope.object[name];
+    const found = valueIn(scope, name);
+    const value = found === UNSET ? undefined : found;
     const shipped = isRequire(value)
-      ? this.loader('require', analysis.requires, script.file)
-      : (this.usedPart(value, free) ?? value);
-    slots.set(name, this.graph.value(shipped, variable(name)));
+      ? this.loader(owner, 'require', analysis.requires, script.file)
+      : (this.usedPart(owner, value, free) ?? value);
+    const lowered = this.graph.value(shipped, variable(name));
+    const slot: Slot = [this.graph.current, slots.size];
+    this.uses.push({ slot, name, value, node: linkedId(lowered), assigns, owner, location, scope, depth });
+    slots.set(name, lowered);
   }
 
   /** Of a module only the members that are used travel, so its other exports may be anything. */
-  private usedPart(value: unknown, { name, members }: FreeVariable): ReadyNode | undefined {
+  private usedPart(
+    owner: object,
+    value: unknown,
+    { name, members, assignsMember }: FreeVariable,
+  ): ReadyNode | undefined {
     if (!members || typeof value !== 'object' || value === null) return undefined;
     const module = value as Record<string, unknown>;
     const isImport =
@@ -148,34 +164,41 @@ export class FunctionWriter {
         typeof member === 'function' && !isClassSource(sourceOf(member)) && /\bthis\b/.test(sourceOf(member));
       if (!exporter || exporter.reference || members.some((key) => needsModule(module[key]))) return undefined;
     }
-    const part = this.moduleParts.get(module) ?? new ReadyNode([undefined, NodeTag.members]);
-    this.moduleParts.set(module, part);
-    const [id] = this.graph.value(part, variable(name)) as Link;
+    const part = new ReadyNode([undefined, NodeTag.members], owner, name);
+    const id = linkedId(this.graph.value(part, variable(name))) as number;
     for (const key of new Set(members)) {
-      part.node.push(key, this.graph.value(module[key], variable(key)));
-      this.members.push({ slot: [id, key], name: key, value: module[key] });
+      const member = module[key];
+      const lowered = this.graph.value(member, variable(key));
+      part.node.push(key, lowered);
+      const node = linkedId(lowered);
+      this.members.push({ slot: [id, key], name: key, value: member, node, assigns: assignsMember, module });
     }
     return part;
   }
 
-  private loader(kind: 'require' | 'import', specifiers: readonly string[], file: string): ReadyNode {
+  private loader(owner: object, kind: 'require' | 'import', specifiers: readonly string[], file: string): ReadyNode {
     const lower = (exports: unknown, specifier: string): unknown => this.graph.value(exports, variable(specifier));
-    return new ReadyNode([undefined, NodeTag.loader, findModules(kind, specifiers, file, lower)]);
+    return new ReadyNode([undefined, NodeTag.loader, findModules(kind, specifiers, file, lower)], owner, kind);
   }
 
-  private addSurroundings({ analysis, scopes, location, script }: Source, slots: Map<string, unknown>): void {
+  private addSurroundings(
+    owner: object,
+    { analysis, scopes, location, script }: Source,
+    slots: Map<string, unknown>,
+  ): void {
     const { file, url } = script;
     const add = (name: string, value: unknown, label: string): unknown =>
       slots.set(name, this.graph.value(value, variable(label)));
     if (analysis.usesOuterThis) add(Injected.this, lexicalThis(scopes, location), 'this');
-    if (analysis.imports) add(Injected.import, this.loader('import', analysis.imports, file), 'import');
+    if (analysis.imports) add(Injected.import, this.loader(owner, 'import', analysis.imports, file), 'import');
     if (analysis.usesArgv) {
-      const owner = scopes.find((scope) => Object.hasOwn(scope.object, 'process'))?.object.process ?? process;
-      add(Injected.argv, (owner as typeof process).argv, 'process.argv');
+      const holder = scopes.find((scope) => Object.hasOwn(scope.object, 'process'))?.object.process ?? process;
+      add(Injected.argv, (holder as typeof process).argv, 'process.argv');
     }
     if (analysis.usesImportMeta) {
       const meta = { url: isAbsolute(url) ? pathToFileURL(url).href : url, filename: file, dirname: dirname(file) };
-      add(Injected.importMeta, meta, 'import.meta');
+      const node: Tagged = [undefined, NodeTag.members, ...Object.entries(meta).flat()];
+      add(Injected.importMeta, new ReadyNode(node, owner, 'import.meta'), 'import.meta');
     }
     for (const name of analysis.outerPrivateNames) this.outerPrivateNames.add(name);
   }

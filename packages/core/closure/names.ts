@@ -15,6 +15,9 @@ export const Injected = {
 /** The loader declares this function around each arrow that uses `this`, which it returns. */
 export const THIS_GETTER = '__sparkletThis';
 
+/** The loader declares this function in each scope with a variable that closures assign, to tell its calls apart. */
+export const SCOPE_MARK = '__sparkletScope';
+
 /** The variable that holds `privateKey(name)`. */
 export function privateKeyName(name: string): string {
   return `__sparkletPrivate_${name.slice(1)}`;

@@ -1,4 +1,5 @@
 import type { Graph } from '../codec/graph.js';
+import { LINK_KEY } from '../codec/objects.js';
 import { Tag } from '../codec/scalars.js';
 import type { Template } from './template.js';
 
@@ -32,7 +33,23 @@ export const NodeTag = {
   loader: first + 11,
   /** The function that `util.promisify` was given. */
   promisified: first + 12,
+  /** What it is, and a hint: something that cannot travel, and fails when a task uses it. */
+  refused: first + 13,
 } as const;
+
+/** A place in a closure's graph. Its shape is that of nothing else there, so two graphs can be compared blindly. */
+export interface Link {
+  readonly [LINK_KEY]: number;
+}
+
+export function linkTo(id: number): Link {
+  return { [LINK_KEY]: id };
+}
+
+/** Undefined for what is no link. */
+export function linkedId(lowered: unknown): number | undefined {
+  return (lowered as Link | null | undefined)?.[LINK_KEY];
+}
 
 export interface FunctionNode {
   template: Template;
@@ -71,6 +88,6 @@ export interface Closure {
   graph: Graph;
   /** Groups of slots that are one variable, which one of the functions assigns. */
   shared: Slot[][];
-  /** The version of each class's state. */
-  versions: [id: string, version: number][];
+  /** The nodes that are weak collections. */
+  weak: number[];
 }

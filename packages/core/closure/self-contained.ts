@@ -22,7 +22,7 @@ function isSelfContained(f: object, source: string): boolean {
 export function captureAt<F extends object>(f: F, what: string, place: () => string): Captured<F> {
   const source = sourceOf(f);
   if (!isSelfContained(f, source)) return capture(f, what);
-  return remembered(captures, `${place()}\n${source}`, () => capture(f, what)) as Captured<F>;
+  return remembered(captures, `${place()}\n${source}`, () => capture(f, what, { apart: true })) as Captured<F>;
 }
 
 /** A package's function is captured in a way that depends on the context's master. */

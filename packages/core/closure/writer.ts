@@ -3,20 +3,32 @@ import { GraphWriter } from '../codec/graph.js';
 import { type Class, lineageOf, ownerOf } from '../codec/kinds.js';
 import { lowerObject, lowerParts } from '../codec/objects.js';
 import { lowerScalar, Refused, type Tagged, withArticle } from '../codec/scalars.js';
+import { messageOf, SparkError } from '../errors.js';
+import { classEntry } from './class-table.js';
 import { engineName, type Refusal, type ShippedForm, shipAs, staysOnDriver } from './engine-values.js';
 import { FunctionWriter, holdsCode, ReadyNode, type Source, variable } from './function-writer.js';
 import type { Origin } from './functions.js';
+import type { Snapshot } from './heap/snapshot.js';
 import { hidesState } from './hidden-state.js';
 import { internalSlots, privateFields } from './inspector.js';
 import { publishModule, type Reference } from './modules.js';
-import { type Brand, type Closure, NodeTag } from './nodes.js';
+import { type Brand, type Closure, linkTo, NodeTag } from './nodes.js';
 import { findReference, globalObjectReference, moduleExporting } from './references.js';
+import { sharedSlots } from './variables.js';
 
 /** What the graphs of one capture have in common. */
 export interface Session {
+  /** What cannot travel fails only in a task that uses it. */
+  readonly lenient: boolean;
   origin(f: object): Origin;
-  /** Captures the arguments of an object's shipped form. */
-  captureArguments(owner: object, args: readonly unknown[]): Uint8Array;
+  captureArguments(owner: object, form: ShippedForm): Uint8Array;
+}
+
+interface WeakCollection {
+  readonly id: number;
+  readonly collection: WeakMap<object, unknown>;
+  readonly entries: unknown[];
+  checked: number;
 }
 
 const RESOURCE_HINT = 'Create it inside the function, in mapPartitions, or with perExecutor.';
@@ -28,8 +40,7 @@ export class ClosureWriter extends GraphWriter {
   readonly exact = true;
   readonly functions: FunctionWriter = new FunctionWriter(this);
   private holdsData = false;
-  private readonly weakCollections: { collection: WeakMap<object, unknown>; entries: unknown[]; checked: number }[] =
-    [];
+  private readonly weakCollections: WeakCollection[] = [];
   private readonly brandingClasses = new Map<object, [Class, Source][]>();
 
   constructor(private readonly session: Session) {
@@ -40,12 +51,27 @@ export class ClosureWriter extends GraphWriter {
     return !this.holdsData && this.functions.immutable;
   }
 
-  writeClosure(root: unknown): Omit<Closure, 'versions'> {
+  writeClosure(root: unknown): Closure {
     const graph = this.write(root);
     while (this.addWeakEntries()) this.drain();
     this.current = -1;
     this.checkOuterPrivateNames();
-    return { graph, shared: this.functions.sharedSlots() };
+    const shared = sharedSlots(this.functions.uses, this.functions.members, this.session.lenient);
+    return { graph, shared, weak: this.weakCollections.map(({ id }) => id) };
+  }
+
+  snapshot(): Omit<Snapshot, 'order'> {
+    const { classes, uses, members } = this.functions;
+    return {
+      objects: this.met.map((value) => (value instanceof ReadyNode ? value.identity : value)),
+      classes,
+      uses,
+      members,
+    };
+  }
+
+  protected override linkTo(id: number): object {
+    return linkTo(id);
   }
 
   prototype(prototype: object): unknown {
@@ -53,6 +79,27 @@ export class ClosureWriter extends GraphWriter {
   }
 
   protected lower(value: object | symbol): unknown {
+    try {
+      return this.lowerValue(value);
+    } catch (error) {
+      const isFault = error instanceof Refused || error instanceof SparkError;
+      if (!isFault || !(this.session.lenient || this.isDriverPartOfClass(value))) throw error;
+      return [
+        undefined,
+        NodeTag.refused,
+        `${this.path().replace(/^(\[\d+\])?( → )?/, '')}, which is ${messageOf(error)}`,
+        error.hint,
+      ];
+    }
+  }
+
+  /** A class travels whole, and its methods that start jobs are not the ones that tasks call. */
+  private isDriverPartOfClass(value: object | symbol): boolean {
+    if (typeof value !== 'object' || !(staysOnDriver in value)) return false;
+    return [...this.ancestors()].some((ancestor) => typeof ancestor === 'function' && classEntry(ancestor));
+  }
+
+  private lowerValue(value: object | symbol): unknown {
     if (typeof value === 'symbol') {
       if (!symbolIds.has(value)) symbolIds.set(value, symbolCount++);
       return [undefined, NodeTag.symbol, symbolIds.get(value), lowerScalar(value.description)];
@@ -95,7 +142,12 @@ export class ClosureWriter extends GraphWriter {
     } else if (prototype === WeakMap.prototype || prototype === WeakSet.prototype) {
       const entries: unknown[] = [];
       this.holdsData = true;
-      this.weakCollections.push({ collection: value as WeakMap<object, unknown>, entries, checked: 0 });
+      this.weakCollections.push({
+        id: this.current,
+        collection: value as WeakMap<object, unknown>,
+        entries,
+        checked: 0,
+      });
       return [undefined, NodeTag.weak, prototype === WeakSet.prototype, entries];
     } else if (prototype !== Array.prototype) {
       const special = this.lowerEngineObject(value) ?? this.lowerExportedInstance(value, prototype);
@@ -113,7 +165,7 @@ export class ClosureWriter extends GraphWriter {
     const form = hooks[shipAs]?.();
     if (!form) return undefined;
     this.holdsData ||= !form.immutable;
-    return [undefined, NodeTag.shippedForm, form.factory, this.session.captureArguments(value, form.args)];
+    return [undefined, NodeTag.shippedForm, form.factory, this.session.captureArguments(value, form)];
   }
 
   /** An instance that a package or Node exports, such as a ready-made parser. */

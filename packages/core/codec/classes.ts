@@ -1,9 +1,9 @@
-import { publishClass } from '../closure/capture.js';
-import { classEntry, classResource, classWithId, registeredNames } from '../closure/class-table.js';
+import { meet, publishClass } from '../closure/capture.js';
+import { classEntry, classResource, registeredNames } from '../closure/class-table.js';
 import { engineName } from '../closure/engine-values.js';
 import { isClass, originOf } from '../closure/functions.js';
 import { hidesState } from '../closure/hidden-state.js';
-import { instantiateBytes } from '../closure/instantiate.js';
+import { classInTask, instantiateBytes } from '../closure/instantiate.js';
 import {
   isPackageModule,
   loadedModules,
@@ -66,6 +66,8 @@ function idOf({ module, path }: Reference): string {
 const recentNames = new Map<Class, ClassName | undefined>();
 
 function nameOnDriver(type: Class): ClassName | undefined {
+  const known = classEntry(type);
+  if (known) meet(known);
   if (recentNames.has(type)) return recentNames.get(type);
   if (recentNames.size === 0) queueMicrotask(() => recentNames.clear());
   const origin = originOf(type);
@@ -75,7 +77,7 @@ function nameOnDriver(type: Class): ClassName | undefined {
     name = [registeredNames.get(type) ?? type.name, idOf(origin.reference), 0];
   } else if (origin.kind === 'source') {
     const entry = publishClass(type);
-    name = entry && [entry.name, entry.id, entry.version];
+    name = entry && [entry.name, entry.id, 0];
   }
   recentNames.set(type, name);
   return name;
@@ -101,7 +103,7 @@ const exportedClasses = new WeakMap<object, Reference>();
 
 function nameInTask(type: Class): ClassName | undefined {
   const entry = classEntry(type);
-  if (entry) return [entry.name, entry.id, entry.version];
+  if (entry) return [entry.name, entry.id, 0];
   const registered = registry().classes.find((name) => name[1].includes(' ') && resolveClass(name) === type);
   if (registered) return registered;
   if (!exportedClasses.has(type)) {
@@ -166,20 +168,16 @@ export function nameOfPrototype(prototype: object): ClassName {
   return name;
 }
 
-function findClass([name, id, version]: ClassName): unknown {
+function findClass([name, id]: ClassName): unknown {
   if (id === ENGINE) return requireEngineValue(name);
-  const entry = classWithId(id);
-  if (entry && (!entry.built || entry.version >= version)) return entry.value;
+  const known = classInTask(id);
+  if (known) return known;
   const [module, ...path] = id.split(' ');
   const isOurs = module.startsWith(inTask() ? registry().driverId : DRIVER_ID);
   if (/^sparklet(\/[a-z]+)?$/.test(module) || (isOurs && isPackageModule(module))) {
     return resolveReference({ module, path: path.map(decodeURIComponent) });
   }
-  if (isOurs && inTask()) {
-    const type = instantiateBytes<Class>(fetchResource(classResource(id, version)));
-    Object.assign(classEntry(type) ?? {}, { version });
-    return type;
-  }
+  if (isOurs && inTask()) return instantiateBytes<Class>(fetchResource(classResource(id)));
   if (!inTask()) return [...registeredNames].find(([, candidate]) => candidate === name)?.[0];
   const registered = registry().classes.find(([candidate]) => candidate === name);
   return registered && findClass(registered);

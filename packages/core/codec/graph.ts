@@ -9,8 +9,8 @@ const MAX_PATH_STEPS = 12;
 /** How a value was reached: by a property, by a step in words, or as one of a collection's items. */
 export type Step = PropertyKey | { readonly text: string } | undefined;
 
-/** A place in `Graph.nodes`. */
-export type Link = [id: number];
+/** A place in `Graph.nodes`, as records are stored. */
+type Link = [id: number];
 
 /** Objects in one flat list, which keeps cycles, shared objects and any depth. */
 export interface Graph {
@@ -25,12 +25,16 @@ export abstract class GraphWriter implements Lowering {
   protected readonly nodes: unknown[] = [];
   /** The id of the node that is being lowered. */
   current = -1;
-  private readonly tables = [new Map<object | symbol, Link>()];
+  private readonly tables = [new Map<object | symbol, object>()];
   private readonly parents: number[] = [];
   private readonly steps: Step[] = [];
 
   abstract prototype(prototype: object): unknown;
   protected abstract lower(value: object | symbol): unknown;
+
+  protected linkTo(id: number): object {
+    return [id] satisfies Link;
+  }
 
   value(value: unknown, step: Step): unknown {
     if (!hasIdentity(value)) return lowerScalar(value);
@@ -38,7 +42,7 @@ export abstract class GraphWriter implements Lowering {
       const known = table.get(value);
       if (known) return known;
     }
-    const link: Link = [this.met.push(value) - 1];
+    const link = this.linkTo(this.met.push(value) - 1);
     this.parents.push(this.current);
     this.steps.push(step);
     if (this.tables[this.tables.length - 1].set(value, link).size === IDS_PER_TABLE) this.tables.push(new Map());
@@ -56,6 +60,11 @@ export abstract class GraphWriter implements Lowering {
       this.current = this.nodes.length;
       this.nodes.push(this.lower(this.met[this.current]));
     }
+  }
+
+  /** What lies between the root and the node that is being lowered. */
+  protected *ancestors(): Generator<object | symbol> {
+    for (let id = this.parents[this.current]; id >= 0; id = this.parents[id]) yield this.met[id];
   }
 
   /** The way from the root to the node that is being lowered, such as `.rows[3].socket`. */
@@ -76,7 +85,8 @@ function describeStep(step: Step): string {
 }
 
 export abstract class GraphReader implements Raising {
-  private readonly shells: unknown[];
+  /** By id, the objects that exist so far. One that is there before it is met is taken as it is. */
+  protected readonly shells: unknown[];
   private readonly unfilled: number[] = [];
   private readonly lastSteps: (() => void)[] = [];
 
@@ -88,10 +98,14 @@ export abstract class GraphReader implements Raising {
   protected abstract create(node: unknown, id: number): unknown;
   protected abstract fill(shell: object, node: unknown, id: number): void;
 
+  protected idOf(link: object): number {
+    return (link as Link)[0];
+  }
+
   value(lowered: unknown): unknown {
     if (typeof lowered !== 'object' || lowered === null) return lowered;
     if (isTaggedScalar(lowered)) return raiseScalar(lowered);
-    const [id] = lowered as Link;
+    const id = this.idOf(lowered);
     if (!Number.isInteger(id) || id < 0 || id >= this.shells.length) throw damaged('a link leads nowhere');
     if (this.shells[id] === undefined) {
       this.shells[id] = this.create(this.graph.nodes[id], id);

@@ -22,8 +22,10 @@ type Fields = Record<string, unknown>;
 /** Wider objects are dictionaries, for whose keys msgpackr would compile a reader each. */
 const MAX_FIELDS = 128;
 const MAX_KNOWN_KEYS = 4096;
-/** msgpackr renames these, or takes them for its own. */
-const RESERVED_KEYS = new Set(['__proto__', '__keys__', 'constructor', 'hasOwnProperty']);
+/** Marks a link in a captured closure, so no object is written with it as a plain field. */
+export const LINK_KEY = '__link__';
+/** msgpackr renames the others, or takes them for its own. */
+const RESERVED_KEYS = new Set([LINK_KEY, '__proto__', '__keys__', 'constructor', 'hasOwnProperty']);
 const knownKeys = new Set<string>();
 
 function isSafeKey(key: string): boolean {

@@ -1,3 +1,4 @@
+import type { HeapPlan } from '../closure/heap/plan.js';
 import type { Action, ShuffleWrite } from './operators.js';
 import type { Shipped } from './shipped.js';
 
@@ -57,4 +58,5 @@ export interface TaskBundle {
   /** Parents come before their children, and the last node is the one that the stage computes. */
   nodes: BundleNode[];
   output: { kind: 'shuffle'; write: ShuffleWrite } | { kind: 'result'; action: Action };
+  heap?: HeapPlan;
 }

@@ -9,7 +9,7 @@ import { checkOutput, type Receipt } from '../../io/output/committer.js';
 import { RenameCommitter } from '../../io/output/rename-committer.js';
 import { UploadCommitter } from '../../io/output/upload-committer.js';
 import type { PlanNode } from '../lineage/node.js';
-import type { Plan } from '../plan/plan.js';
+import { type Plan, startAction } from '../plan/plan.js';
 import type { Run } from '../plan/run.js';
 
 const SAMPLE_RECORDS = 1000;
@@ -43,7 +43,7 @@ export async function writeFiles(
 export function save(plan: Plan, givenPath: string, output: FileOutput): Promise<void> {
   const path = resolvePath(givenPath);
   const { settings } = plan.context;
-  return plan.context.action(async (run) => {
+  return startAction(plan, async (run) => {
     // First of all, because building the plan may already run jobs.
     await checkOutput(await fileSystemFor(path, settings), path, output.overwrite ?? false);
     const node = await plan.resolve(run);

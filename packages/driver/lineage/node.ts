@@ -1,3 +1,4 @@
+import type { Moment } from '../../core/closure/heap/moment.js';
 import type { Mapping, StorageSpec } from '../../core/plan/bundle.js';
 import type { ShuffleWrite } from '../../core/plan/operators.js';
 import type { Shipped } from '../../core/plan/shipped.js';
@@ -15,6 +16,8 @@ export interface ShuffleDependency {
   readonly kind: 'shuffle';
   readonly parent: PlanNode;
   readonly write: ShuffleWrite;
+  /** That of the operator that needs the shuffle. */
+  moment?: Moment;
 }
 
 export type Dependency = NarrowDependency | ShuffleDependency;
@@ -67,6 +70,7 @@ export interface NodeSpec {
 export interface PlanNode extends NodeSpec {
   readonly id: number;
   readonly callSite: CallSite;
+  readonly moment?: Moment;
   name?: string;
   storage?: StorageSpec;
   /** Its stored blocks are all there is of it. */

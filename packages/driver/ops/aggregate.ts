@@ -63,7 +63,12 @@ export async function aggregate<U>(
 ): Promise<U> {
   const f = ship(add, method);
   const shippedMerge = merge === add ? f : ship(merge, method);
-  const action: Action = { kind: 'aggregate', zero: capture(zero, `the zero value of ${method}`), f, method };
+  const action: Action = {
+    kind: 'aggregate',
+    zero: capture(zero, `the zero value of ${method}`, { apart: true }),
+    f,
+    method,
+  };
   const start = copier(zero as U)();
   return mergeAll(
     [start, ...(await partials<U>(plan, action))],
@@ -165,7 +170,7 @@ export async function treeAggregate<U>(
   wholeNumber(depth, 'The depth', 1);
   const method = 'treeAggregate';
   const shipped = {
-    zero: capture(zero, `the zero value of ${method}`),
+    zero: capture(zero, `the zero value of ${method}`, { apart: true }),
     add: ship(add, method),
     merge: ship(merge, method),
   };

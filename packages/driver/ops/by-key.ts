@@ -23,7 +23,7 @@ export function reducing(merge: Shipped<Binary>, method?: string): Aggregator {
 
 /** A function that gives a fresh copy of `zero` at each call, so that the user may change it in place. */
 export function copiesOf(zero: unknown, method: string): Shipped<() => never> {
-  return { kind: 'copies', of: capture(zero, `the zero value of ${method}`) };
+  return { kind: 'copies', of: capture(zero, `the zero value of ${method}`, { apart: true }) };
 }
 
 export function fromZero(

@@ -20,7 +20,7 @@ export function broadcastJoin<U>(large: Plan, small: Plan, type: 'inner' | 'left
   if (type !== 'inner' && type !== 'left') throw invalid('The type of a broadcastJoin', type, "'inner' or 'left'");
   return new Plan(large.context, [large, small], async ([left, right], { run }) => {
     const pairs = large.context.broadcast((await run.job<Pair>(right, { kind: 'collect' })).flat());
-    const f = builtin('records.joinedWith', capture(pairs, 'broadcastJoin'), type === 'left');
+    const f = builtin('records.joinedWith', capture(pairs, 'broadcastJoin', { apart: true }), type === 'left');
     return mapped(left, asStep('flatMap', f), 'kept');
   });
 }

@@ -1,3 +1,4 @@
+import { type Moment, momentAfter } from '../../core/closure/heap/moment.js';
 import { SparkError } from '../../core/errors.js';
 import { currentCallSite } from '../lineage/call-site.js';
 import type { CallSite, NodeSpec, PlanNode } from '../lineage/node.js';
@@ -23,6 +24,7 @@ export class Plan<T = unknown> {
   declare readonly type?: T;
   readonly id: number;
   readonly callSite: CallSite = currentCallSite();
+  readonly moment: Moment | undefined;
 
   /** Dropped once built, so that only the nodes hold the lineage and a checkpoint can cut it. */
   #recipe: { parents: readonly Plan[]; build: Build } | undefined;
@@ -43,6 +45,7 @@ export class Plan<T = unknown> {
       );
     }
     this.id = context.nextRddId();
+    this.moment = momentAfter(parents.map(({ moment }) => moment));
     this.#recipe = { parents, build };
   }
 
@@ -80,7 +83,9 @@ export class Plan<T = unknown> {
   }
 
   #toNode(spec: NodeSpec, id: number): PlanNode {
-    return { ...spec, id, callSite: this.callSite };
+    const { callSite, moment } = this;
+    for (const dependency of spec.dependencies) if (dependency.kind === 'shuffle') dependency.moment ??= moment;
+    return { ...spec, id, callSite, moment };
   }
 
   #finishLater(spec: Promise<NodeSpec>): Promise<void> {
@@ -99,7 +104,13 @@ export class Plan<T = unknown> {
   }
 }
 
+/** Starts an action that builds the plan itself. Call it before any `await`. */
+export function startAction<R>(plan: Plan, body: (run: Run) => Promise<R>): Promise<R> {
+  const moment = momentAfter([plan.moment]);
+  return plan.context.action((run) => body(Object.assign(run, { moment })));
+}
+
 /** Runs an action on a plan. Call it before any `await`. */
 export function act<R>(plan: Plan, body: (node: PlanNode, run: Run) => Promise<R> | R): Promise<R> {
-  return plan.context.action(async (run) => body(await plan.resolve(run), run));
+  return startAction(plan, async (run) => body(await plan.resolve(run), run));
 }

@@ -1,3 +1,4 @@
+import type { Moment } from '../../core/closure/heap/moment.js';
 import { SparkError } from '../../core/errors.js';
 import { JOB_PROPERTY } from '../../core/events/events.js';
 import { decodeFrames } from '../../core/frames/frames.js';
@@ -35,6 +36,7 @@ interface Surroundings {
 export class Run {
   readonly properties: Record<string, string>;
   readonly userSignals: readonly AbortSignal[];
+  moment: Moment | undefined;
   private readonly callSite: CallSite;
   private readonly controller = new AbortController();
 
@@ -69,7 +71,7 @@ export class Run {
 
   /** Makes a node that only this action uses. */
   inner(spec: NodeSpec): PlanNode {
-    return { ...spec, id: this.context.nextRddId(), callSite: this.callSite };
+    return { ...spec, id: this.context.nextRddId(), callSite: this.callSite, moment: this.moment };
   }
 
   /** Runs a job, by default over all partitions. Gives the records of each task's result, in the order asked. */
@@ -105,6 +107,7 @@ export class Run {
       node,
       partitions,
       action,
+      moment: this.moment,
       callSite: this.callSite,
       properties: this.properties,
       signal: this.signal,

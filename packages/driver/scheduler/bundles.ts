@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { planHeap } from '../../core/closure/heap/link.js';
 import type { TaskBundle } from '../../core/plan/bundle.js';
 import { publishResource, withdrawResource } from '../../core/resources.js';
 import type { TaskPayload, TaskSpec } from '../../core/task/task.js';
@@ -97,7 +98,12 @@ export class Bundles {
       stage.kind === 'map'
         ? { kind: 'shuffle', write: stage.dependency.write }
         : { kind: 'result', action: stage.job.spec.action };
-    const bytes = encodeBundle({ nodes: set.slice.nodes, output });
+    const { nodes, sources } = set.slice;
+    const heap = planHeap([
+      ...nodes.map((node, i) => ({ code: node.compute, moment: sources[i].moment, isStored: Boolean(node.storage) })),
+      { code: output, moment: (stage.kind === 'map' ? stage.dependency : stage.job.spec).moment },
+    ]);
+    const bytes = encodeBundle({ nodes, output, heap });
     const key = `bundle-${createHash('sha256').update(bytes).digest('hex').slice(0, 32)}`;
     const bundle = this.byKey.get(key) ?? { key, sizeBytes: bytes.byteLength, users: 0 };
     if (!this.byKey.has(key)) publishResource(key, bytes);

@@ -1,3 +1,4 @@
+import type { Moment } from '../../core/closure/heap/moment.js';
 import type { AccumulableInfo } from '../../core/events/events.js';
 import type { Action } from '../../core/plan/operators.js';
 import type { AccumulatorUpdate } from '../../core/task/task.js';
@@ -8,6 +9,7 @@ export interface JobSpec {
   /** Distinct partitions of `node`. With none, the job succeeds at once. */
   partitions: readonly number[];
   action: Action;
+  moment?: Moment;
   callSite: CallSite;
   /** Local properties. `JOB_PROPERTY` names those that give the group, tags and pool. */
   properties: Record<string, string>;

@@ -17,12 +17,12 @@ export class Broadcasts {
   constructor(private readonly engine: Engine) {}
 
   create<T>(value: T): Broadcast<T> {
-    const captured = capture(value, 'broadcast');
+    const captured = capture(value, 'broadcast', { apart: true });
     const id = nextId++;
     const key = `broadcast_${id}`;
     publishResource(key, captured.bytes);
     this.held.set(key, captured);
-    const owner = { unpersist: () => this.engine.releaseResource(key), destroy: () => this.destroy(key) };
+    const owner = { captured, unpersist: () => this.engine.releaseResource(key), destroy: () => this.destroy(key) };
     const broadcast = new Broadcast(id, key, { value, owner });
     this.unreachable.register(broadcast, key);
     return broadcast;

@@ -6,6 +6,7 @@ import { onResourceReleased } from '../../core/thread-hooks.js';
 
 /** The driver's hold on a broadcast value. */
 export interface BroadcastOwner {
+  readonly captured: object;
   unpersist(): Promise<void>;
   destroy(): void;
 }
@@ -73,7 +74,7 @@ export class Broadcast<T> {
   /** @internal */
   [shipAs](): ShippedForm {
     this.#checkAlive();
-    return { factory: 'broadcastInTask', args: [this.id, this.#key], immutable: true };
+    return { factory: 'broadcastInTask', args: [this.id, this.#key], immutable: true, holds: this.#owner?.captured };
   }
 
   #driver(): BroadcastOwner {

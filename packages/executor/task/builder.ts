@@ -1,3 +1,4 @@
+import type { Heap } from '../../core/closure/heap/heap.js';
 import { instantiate } from '../../core/closure/instantiate.js';
 import type { Aggregator } from '../../core/plan/operators.js';
 import { type Captured, isShipped, type Shipped } from '../../core/plan/shipped.js';
@@ -5,12 +6,11 @@ import { loadBuiltin } from '../builtins/table.js';
 import { type Callee, codeIdOf } from '../compile/steps.js';
 import type { BuiltAggregator } from '../keyed/combine.js';
 
-/** Lives as long as the decoded bundle. */
-const shared = new WeakMap<Captured, unknown>();
-
 /** Builds the functions and values of a bundle for one task, which gets its own copy of whatever can change. */
 export class Builder {
   private readonly built = new Map<Shipped, unknown>();
+
+  constructor(private readonly heap: Heap) {}
 
   async build<T>(shipped: Shipped<T>): Promise<T> {
     return (await this.box(shipped))[0] as T;
@@ -31,7 +31,6 @@ export class Builder {
 
   /** In an array, so that a user's value with a `then` is not awaited. */
   private async box(shipped: Shipped): Promise<[unknown]> {
-    if (shipped.kind === 'captured' && shared.has(shipped)) return [shared.get(shipped)];
     if (this.built.has(shipped)) return [this.built.get(shipped)];
     let value: unknown;
     if (shipped.kind === 'builtin') {
@@ -39,8 +38,7 @@ export class Builder {
     } else if (shipped.kind === 'copies') {
       value = copier(shipped.of);
     } else {
-      value = instantiate(shipped);
-      if (shipped.immutable) shared.set(shipped, value);
+      value = this.heap.get(shipped);
     }
     this.built.set(shipped, value);
     return [value];

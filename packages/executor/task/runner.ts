@@ -1,3 +1,4 @@
+import { closeHeap, openHeap } from '../../core/closure/instantiate.js';
 import { packThrown } from '../../core/codec/thrown.js';
 import { toErrorData } from '../../core/errors.js';
 import type { TaskBundle } from '../../core/plan/bundle.js';
@@ -71,6 +72,7 @@ export class TaskRunner {
       task.failure = { error: explainScratch(this.host.localDirs, error) };
     }
     await task.complete(() => success?.accumulators.push(...accumulatorUpdates(task)));
+    closeHeap();
     setCurrentTask(undefined);
     task.metrics.runMs = performance.now() - startMs - task.metrics.deserializeMs;
     return { taskId: spec.taskId, end: task.failure ? failureOf(task) : (success as Success), metrics: task.metrics };
@@ -90,7 +92,7 @@ export class TaskRunner {
     const bundle = this.bundleOf(task);
     const { nodes, output } = bundle;
     task.numPartitions = nodes[nodes.length - 1].numPartitions;
-    const builder = new Builder();
+    const builder = new Builder(openHeap(bundle.heap));
     const input = await new Evaluator(task, bundle, builder, this.cache).open(nodes.length - 1, task.spec.partition);
     if (output.kind === 'shuffle') {
       return { kind: 'mapOutput', ...(await writeShuffle(task, builder, output.write, input)), accumulators: [] };
