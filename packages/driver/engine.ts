@@ -12,6 +12,7 @@ import type { BlockCopy } from './backend/block-locations.js';
 import { ExecutorBackend } from './backend/executor-backend.js';
 import { stopAtExit } from './backend/exit-hooks.js';
 import { deployLocally, parseLocalMaster } from './backend/local-deployment.js';
+import { Pulse } from './backend/pulse.js';
 import { Scratch } from './backend/scratch.js';
 import type { Jobs } from './scheduler/jobs.js';
 import { Scheduler } from './scheduler/scheduler.js';
@@ -32,6 +33,7 @@ export class Engine {
   private readonly scheduler: Scheduler;
   private readonly backend: ExecutorBackend;
   private readonly removeExitHooks: () => void;
+  private readonly pulse: Pulse;
   private readonly isLocal: boolean;
   private scratch: Scratch | undefined;
   private grantedCores = 0;
@@ -47,6 +49,7 @@ export class Engine {
     this.isLocal = local !== undefined;
     this.appId = local ? `local-${Date.now()}` : newAppId();
     this.scratch = local && new Scratch(settings);
+    this.pulse = new Pulse(this.scratch?.folders);
     const backend = new ExecutorBackend(settings, events);
     this.backend = backend;
     try {
@@ -60,6 +63,7 @@ export class Engine {
           );
     } catch (error) {
       this.scratch?.remove();
+      this.pulse.stop();
       throw error;
     }
     this.grantedCores = local?.cores ?? 0;
@@ -70,6 +74,7 @@ export class Engine {
       },
       lastResort: () => this.scratch?.remove(),
     });
+    this.pulse.start();
   }
 
   get jobs(): Jobs {
@@ -140,6 +145,7 @@ export class Engine {
   /** A folder of the driver's that goes when the app ends. */
   scratchDir(): string {
     this.scratch ??= new Scratch(this.settings);
+    this.pulse.deleteOnInterrupt(this.scratch.folders);
     return this.scratch.folders[0];
   }
 
@@ -164,6 +170,7 @@ export class Engine {
         await this.backend.stop(this.interrupted || Number(process.exitCode ?? 0) !== 0);
       } finally {
         this.scratch?.remove();
+        this.pulse.stop();
         this.removeExitHooks();
       }
     })();

@@ -65,7 +65,7 @@ export function containerEnvironment(
   settings: Settings,
   variables: Record<string, string> = {},
 ): { key: string; value: string }[] {
-  const early = Object.entries(variables).filter(([name]) => /^(NODE|LD|UV|MALLOC)_\w+$/.test(name));
+  const early = Object.entries(variables).filter(([name]) => /^((NODE|LD|UV|MALLOC|LC)_\w+|LANG)$/.test(name));
   const all = [...early, ['HADOOP_USER_NAME', hadoopUser(settings)]];
   return all.map(([key, value]) => ({ key, value: betweenDoubleQuotes(value) }));
 }

@@ -37,6 +37,8 @@ test('properties files have the syntax of java.util.Properties', () => {
     'spark.long one,\\',
     '    two',
     String.raw`spark.escapes \u00e9\tx\\y`,
+    String.raw`spark.lf=\n`,
+    String.raw`spark.crlf \t\r\n  `,
     'spark.bare',
     'spark.twice 1',
     'spark.twice 2',
@@ -49,10 +51,12 @@ test('properties files have the syntax of java.util.Properties', () => {
     'spark.colon': '"quoted"',
     'spark.long': 'one,two',
     'spark.escapes': 'é\tx\\y',
+    'spark.lf': '\n',
+    'spark.crlf': '\r\n',
     'spark.bare': '',
     'spark.twice': '2',
   });
-  assert.equal(settings.origin('spark.twice'), `${join(folder, 'a.conf')}:11`);
+  assert.equal(settings.origin('spark.twice'), `${join(folder, 'a.conf')}:13`);
 });
 
 test('a file reads the same however an editor saved it', () => {

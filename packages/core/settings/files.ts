@@ -45,6 +45,11 @@ export function readConfText(path: string): string {
   return text.replace(/\r\n?/g, '\n');
 }
 
+/** As in Spark, line ends stay: they are there only if an escape asked for them. */
+function trimBlanks(value: string): string {
+  return value.replace(/^[^\S\r\n]+|(?<![^\S\r\n])[^\S\r\n]+$/g, '');
+}
+
 /** The pairs of a file in the syntax of java.util.Properties. */
 export function readProperties(path: string): Assignment[] {
   const text = readConfText(path);
@@ -55,7 +60,7 @@ export function readProperties(path: string): Assignment[] {
     .filter((node): node is Required<Pair> => node.type === 'PAIR')
     .map(({ key, value, range }) => {
       for (; counted < range[0]; counted++) if (text[counted] === '\n') line++;
-      return { key, value: value.trim(), origin: `${path}:${line}` };
+      return { key, value: trimBlanks(value), origin: `${path}:${line}` };
     });
 }
 

@@ -13,6 +13,7 @@ import type { Backend, BackendEvent, BackendListener, BlockLocation, ExecutorInf
 import { BlockTracker } from './block-tracker.js';
 import { Cleaner } from './cleaner.js';
 import type { Deployment } from './deployment.js';
+import { DriverEnvironment, variableCalls } from './driver-environment.js';
 import { ExecutorHandle } from './executor-handle.js';
 import { ResourceServer } from './resource-server.js';
 import { ShuffleFolders } from './shuffle-folders.js';
@@ -40,6 +41,7 @@ export class ExecutorBackend implements Backend {
   readonly blocks: BlockTracker;
   readonly cleaner: Cleaner;
   private readonly resources: ResourceServer;
+  private readonly environment: DriverEnvironment;
   private readonly folders = new ShuffleFolders();
   private readonly keepAlive = setInterval(() => {}, 2 ** 30).unref();
   private readonly stopWatchingResources = onResourceWithdrawn((key) => this.removeSoon(this.doomedKeys, key));
@@ -57,6 +59,7 @@ export class ExecutorBackend implements Backend {
     private readonly settings: Settings,
     private readonly events: EventBus,
   ) {
+    this.environment = new DriverEnvironment(settings);
     this.blocks = new BlockTracker(this.executors, events);
     this.cleaner = new Cleaner(settings.get('spark.cleaner.periodicGC.interval'));
     this.resources = new ResourceServer(settings.get('spark.broadcast.blockSize'));
@@ -68,7 +71,11 @@ export class ExecutorBackend implements Backend {
       this.lastTaskId = Math.max(this.lastTaskId, task.taskId);
       if (!byExecutor.get(executorId)?.push({ thread, task })) byExecutor.set(executorId, [{ thread, task }]);
     }
-    for (const [executorId, batch] of byExecutor) this.executors.get(executorId)?.launch(batch);
+    for (const [executorId, batch] of byExecutor) {
+      const executor = this.executors.get(executorId);
+      if (executor) this.environment.beforeLaunch(executor);
+      executor?.launch(batch);
+    }
   }
 
   killTask(executorId: string, taskId: number, reason: string): void {
@@ -139,6 +146,7 @@ export class ExecutorBackend implements Backend {
         executor = registration;
         this.add(new ExecutorHandle(registration, link, wire.disconnect));
       },
+      ...variableCalls,
       heartbeat: () => {},
       report: (reports) => this.report(executor, reports),
       printed: (text) => writeStderr(prefixLines(`[executor ${executor.executorId}] `, text)),
@@ -221,6 +229,7 @@ export class ExecutorBackend implements Backend {
     this.executors.set(executorId, executor);
     if (this.settings.get('spark.shuffle.readHostLocalDisk')) this.folders.add(executor.info);
     executor.link.tell('configureLogging', logConfig());
+    this.environment.joined(executor.info);
     this.sweepWith(executor);
     log.info(`Executor ${executorId} on ${host} joined with ${cores} cores`);
     const port = Number(/\d*$/.exec(address)?.[0]);

@@ -70,6 +70,7 @@ export function deployLocally(
     hasWorker: false,
     logUrls: {},
     maxStorageBytes: executor.ledger.maxStorageBytes,
+    nodeVersion: process.versions.node,
   });
   return {
     cores: Promise.resolve(cores),

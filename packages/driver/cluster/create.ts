@@ -1,3 +1,4 @@
+import { withLocale } from '../../core/environment/region.js';
 import { SparkError } from '../../core/errors.js';
 import { masterAddresses } from '../../core/rpc/address.js';
 import { clusterCredentials } from '../../core/rpc/credentials.js';
@@ -7,7 +8,8 @@ import { LocalCluster } from './local-cluster.js';
 import type { ClusterApp, ClusterListener, ClusterManager } from './manager.js';
 
 /** The manager for `spark.master`, which is not one of the `local` forms. */
-export async function createClusterManager(settings: Settings): Promise<ClusterManager> {
+export async function createClusterManager(given: Settings): Promise<ClusterManager> {
+  const settings = withLocale(given);
   const masterUrl = settings.get('spark.master');
   checkDemand(settings);
   if (masterUrl.startsWith('local-cluster')) return localClusterManager(masterUrl, settings);

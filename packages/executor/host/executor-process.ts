@@ -1,4 +1,5 @@
 import { EXIT, readExecutorLaunch } from '../../core/cluster/launch.js';
+import { restoreLocaleVariable } from '../../core/environment/region.js';
 import { applyLogSettings } from '../../core/log/from-settings.js';
 import { logger } from '../../core/log/logger.js';
 import { Settings } from '../../core/settings/settings.js';
@@ -15,6 +16,7 @@ const EXIT_ON_SIGTERM = 143;
 
 /** An executor as a process of its own. It ends with its driver, and with whoever launched it. */
 export async function runExecutorProcess(): Promise<void> {
+  restoreLocaleVariable();
   let executor: Executor | undefined;
   let exiting = false;
   const exit = (code: number): void => {
@@ -75,5 +77,6 @@ export async function runExecutorProcess(): Promise<void> {
     logUrls,
     cores,
     maxStorageBytes,
+    nodeVersion: process.versions.node,
   });
 }

@@ -119,6 +119,9 @@ export class Executor {
         configureLogging(config);
         for (const thread of this.threads) thread.link.tell('configureLogging', config);
       },
+      setTimeZone: (zone) => {
+        process.env.TZ = zone;
+      },
       recentOutput: () => this.output.recent(),
       stackDump: async () => (await import('./inspect.js')).dumpStacks(this.threads),
       cpuProfile: async (durationMs) => (await import('./inspect.js')).profile(this.threads, durationMs),
@@ -188,6 +191,8 @@ export class Executor {
             return bytes.length > SMALL_RESOURCE_BYTES ? toShared([bytes]) : forPosting(bytes);
           }),
         canCommit: (task) => driver.ask('canCommit', task),
+        variableNames: () => driver.ask('variableNames'),
+        variable: (name) => driver.ask('variable', name),
         openFetch: (shuffleId, reducePartition, statuses) => {
           const sources = decodeMapStatuses(statuses).filter((status) => status !== undefined);
           return fetches.start((signal) =>

@@ -19,6 +19,7 @@ export interface Registration {
   logUrls: Record<string, string>;
   cores: number;
   maxStorageBytes: number;
+  nodeVersion: string;
 }
 
 export interface TaskLaunch {
@@ -74,6 +75,9 @@ export interface DriverCalls {
   /** As `encodeMapStatuses` writes them. */
   mapStatuses(shuffleId: number): Uint8Array;
   canCommit(task: CommitRequest): boolean;
+  /** Of the driver's environment. A value is asked for only when a task reads it. */
+  variableNames(): string[];
+  variable(name: string): string | undefined;
   /** The copies that others hold, nearest first. */
   locateBlock(block: BlockId): BlockSource[];
   /** The peer addresses of executors that could take a copy, best first. */
@@ -95,6 +99,7 @@ export interface ExecutorCalls {
   /** Fails the reads that wait on a lost executor or worker. */
   abandon(address: string): void;
   configureLogging(config: LogConfig): void;
+  setTimeZone(zone: string): void;
   recentOutput(): string;
   stackDump(): Promise<ThreadStack[]>;
   cpuProfile(durationMs: number): Promise<Profiler.Profile[]>;

@@ -1,5 +1,5 @@
 import { setFlagsFromString } from 'node:v8';
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import { MessageChannel, type MessagePort, receiveMessageOnPort, SHARE_ENV, Worker } from 'node:worker_threads';
 import { SparkError, toErrorData } from '../../core/errors.js';
 import { entryPath } from '../../core/home.js';
 import { logger } from '../../core/log/logger.js';
@@ -180,6 +180,7 @@ export class TaskThread {
       transferList: [port2],
       // The driver's loaders and test hooks would only slow the start.
       execArgv: [],
+      env: SHARE_ENV,
       stdout: true,
       stderr: true,
       resourceLimits: {

@@ -55,6 +55,8 @@ export interface HostCalls {
   resource(key: string): Promise<Uint8Array>;
   mapStatuses(shuffleId: number, epoch: number): Promise<Uint8Array>;
   canCommit(task: CommitRequest): Promise<boolean>;
+  variableNames(): Promise<string[]>;
+  variable(name: string): Promise<string | undefined>;
 
   /** Returns the fetch's id. It ends with the task at the latest. */
   openFetch(shuffleId: number, reducePartition: number, statuses: Uint8Array): number;

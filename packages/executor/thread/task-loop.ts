@@ -1,6 +1,8 @@
+import { getEnvironmentData } from 'node:worker_threads';
 import { configureClosures } from '../../core/closure/setup.js';
 import { toErrorData } from '../../core/errors.js';
 import { collectGarbage } from '../../core/garbage.js';
+import { WATCH_KEY, type Watch, watchPulse } from '../../core/interrupt-watch.js';
 import { configureLogging, logger } from '../../core/log/logger.js';
 import { setResourceFetcher } from '../../core/resources.js';
 import { Settings } from '../../core/settings/settings.js';
@@ -12,6 +14,7 @@ import { currentTask } from '../task/current.js';
 import type { BlockId } from '../task/host.js';
 import { TaskRunner } from '../task/runner.js';
 import { ThreadControl } from './control.js';
+import { TaskEnvironment } from './environment.js';
 import { GcClock } from './gc-time.js';
 import { Mailbox } from './mailbox.js';
 import { redirectOutput } from './output.js';
@@ -29,6 +32,7 @@ export class TaskLoop {
   private readonly mailbox: Mailbox;
   private readonly host: ThreadHost;
   private readonly runner: TaskRunner;
+  private readonly environment: TaskEnvironment;
   private readonly gcClock = new GcClock();
   private readonly work: (() => unknown)[] = [];
   private readonly exports: { request: number; block: BlockId }[] = [];
@@ -51,6 +55,12 @@ export class TaskLoop {
     this.runner = new TaskRunner(this.host, settings, new MemoryLedger(setup.ledger, setup.thread));
     setResourceFetcher((key) => this.host.resource(key));
     redirectOutput(this.mailbox, this.control);
+    this.environment = new TaskEnvironment(setup.address === '', settings, {
+      names: () => (this.working ? this.host.driverVariableNames() : undefined),
+      value: (name) => (this.working ? this.host.driverVariable(name) : undefined),
+    });
+    const watch = getEnvironmentData(WATCH_KEY) as Watch | undefined;
+    if (watch) watchPulse(watch, () => !this.working).unref();
     this.mailbox.tell('ready');
   }
 
@@ -106,6 +116,7 @@ export class TaskLoop {
     if (bundle) this.bundle = { key: task.bundleKey, bytes: bundle };
     if (!this.control.claim(ticket)) return;
     this.ticket = ticket;
+    this.environment.enterStage(task.stageId);
     const startMs = performance.now();
     this.gcClock.restart(startMs);
     const outcome = await this.attempt(task);

@@ -68,6 +68,14 @@ export class ThreadHost implements TaskHost {
     this.mailbox.tell('warned', message);
   }
 
+  driverVariableNames(): string[] {
+    return this.call('variableNames');
+  }
+
+  driverVariable(name: string): string | undefined {
+    return this.call('variable', name) ?? undefined;
+  }
+
   killReason(): string | undefined {
     this.mailbox.poll();
     this.loop.serveExports();

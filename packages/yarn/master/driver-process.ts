@@ -2,6 +2,7 @@ import { fork } from 'node:child_process';
 import { resolve } from 'node:path';
 import { explainExit } from '../../core/cluster/exit-reason.js';
 import type { DriverLaunch } from '../../core/cluster/launch.js';
+import { launchVariables } from '../../core/environment/region.js';
 import { entryPath } from '../../core/home.js';
 import { Settings } from '../../core/settings/settings.js';
 import { MiB } from '../../core/units.js';
@@ -30,7 +31,7 @@ export function runDriver(
     env: {
       ...process.env,
       SPARK_LOCAL_DIRS: process.env.LOCAL_DIRS,
-      ...settings.withPrefix('spark.yarn.appMasterEnv.'),
+      ...launchVariables(settings, settings.withPrefix('spark.yarn.appMasterEnv.')),
       [APPLICATION_VARIABLE]: orders.applicationId,
     },
     stdio: ['pipe', 'inherit', 'inherit', 'ipc'],

@@ -1,6 +1,9 @@
 // How a job's failure reads: first the cause and the user's own line, then where in the job it happened.
+
+import { basename } from 'node:path';
 import { unpackThrown } from '../../../core/codec/thrown.js';
 import { type ErrorCode, type ErrorData, fromErrorData, messageOf, SparkError } from '../../../core/errors.js';
+import { missingRelativePath } from '../../../core/missing-file.js';
 import { formatBytes } from '../../../core/units.js';
 import { firstUserPlace } from '../../lineage/call-site.js';
 import type { Attempt, Ending, FetchFailed, Job, MapStage, ResultStage, Stage } from '../model.js';
@@ -33,7 +36,14 @@ export function taskFailure(attempt: Attempt, end: TaskFailure, failures: number
   const options = { cause: unpackThrown(end.error, end.thrown) };
   return name === 'SparkError' && code
     ? new SparkError(code as ErrorCode, message, hint ?? '', options)
-    : new SparkError('JOB_FAILED', message, 'A task threw. The cause is its error, with its stack trace.', options);
+    : new SparkError('JOB_FAILED', message, hintAt(end.error, attempt), options);
+}
+
+function hintAt(error: ErrorData, { slot }: Attempt): string {
+  const path = slot.executor.info.address === '' ? undefined : missingRelativePath(error);
+  if (path === undefined) return 'A task threw. The cause is its error, with its stack trace.';
+  const [file, name] = [path, basename(path)].map((text) => JSON.stringify(text));
+  return `An executor has a working folder of its own. Call sc.addFile(${file}), and in the task use SparkFiles.get(${name}).`;
 }
 
 export function fetchFailure(attempt: Attempt, { error }: FetchFailed): SparkError {
