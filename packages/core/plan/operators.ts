@@ -50,6 +50,8 @@ export type Routing =
   /** `bounds` builds the sorted upper bounds. */
   | { kind: 'range'; bounds: Shipped<readonly unknown[]>; ascending: boolean }
   | { kind: 'custom'; partitioner: Shipped<{ getPartition(key: never): number }> }
+  /** Each record is `[reducer, block]`, of which only the block travels. */
+  | { kind: 'addressed' }
   /** Deals whole records, which need not be pairs, from the slot that `start(mapPartition)` gives. */
   | { kind: 'roundRobin'; start: Shipped<(partition: number) => number> };
 

@@ -1,7 +1,7 @@
 /**
  * A partition's records, a batch at a time. Consumed once, and closed by ending the iteration.
  * The consumer may keep a batch but not change it. Prefer the synchronous form: a partition function
- * can pull from it lazily, while an asynchronous one has to be spooled first.
+ * can pull from it lazily, while an asynchronous one is spooled first unless the function awaits its rows.
  */
 export type Batches<T = unknown> = Iterable<readonly T[]> | AsyncIterable<readonly T[]>;
 

@@ -52,10 +52,19 @@ export function gathered(
 /** Whole records, dealt out in turn. */
 export function dealt(context: PlanContext, parent: PlanNode, numPartitions: number): NodeSpec {
   const start = builtin('sampling.firstSlot', numPartitions);
+  return moved(context, parent, numPartitions, { kind: 'roundRobin', start });
+}
+
+/** The blocks of `[reducer, block]` records, each where its task sent it. */
+export function addressed(context: PlanContext, parent: PlanNode, numPartitions: number): NodeSpec {
+  return moved(context, parent, numPartitions, { kind: 'addressed' });
+}
+
+function moved(context: PlanContext, parent: PlanNode, numPartitions: number, routing: Routing): NodeSpec {
   return {
     className: 'ShuffledRDD',
     numPartitions,
-    dependencies: [shuffleOf(context, parent, numPartitions, { kind: 'roundRobin', start })],
+    dependencies: [shuffleOf(context, parent, numPartitions, routing)],
     compute: builtin('compute.concatenated'),
   };
 }

@@ -20,7 +20,7 @@ function zipWith<U>(
 }
 
 export function zip<U>(left: Plan, right: Plan): Plan<U> {
-  return zipWith([left, right], builtin('partitions.zipped'));
+  return new Plan(left.context, [left, right], (inputs) => zipped(inputs, streamed(builtin('zip.zipped'))));
 }
 
 export function zipPartitions<U>(plans: readonly Plan[], f: (...rows: Rows[]) => unknown, preserves = false): Plan<U> {

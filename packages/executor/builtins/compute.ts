@@ -4,6 +4,7 @@ import { SparkError } from '../../core/errors.js';
 import { splitFrames } from '../../core/frames/splitter.js';
 import type { Aggregator, JoinType, StreamFunction } from '../../core/plan/operators.js';
 import type { Shipped } from '../../core/plan/shipped.js';
+import type { AsyncRows } from '../compile/async-rows.js';
 import { Pipeline } from '../compile/pipeline.js';
 import { Rows } from '../compile/rows.js';
 import { framesSource, rangeBatches, returnedSource } from '../compile/sources.js';
@@ -41,8 +42,8 @@ export function perRecord({ step, f }: { step: StepName; f?: Shipped }): Compute
 export function perPartition(user: { f: Shipped<(index: number, ...rows: Iterable<never>[]) => unknown> }): Compute {
   return async ({ task, index, site, inputs, builder }) => {
     const f = await builder.build(user.f);
-    const rows: Rows[] = [];
-    for (const input of inputs) rows.push(await Rows.of(task, await input()));
+    const rows: (Rows | AsyncRows)[] = [];
+    for (const input of inputs) rows.push(await Rows.of(task, await input(), f, rows.length));
     const result = await f(index, ...(rows as Iterable<never>[]));
     return new Pipeline(task, returnedSource(result, site)).onClose(() => {
       for (const input of rows) input.close();

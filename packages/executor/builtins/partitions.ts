@@ -1,7 +1,7 @@
 // Functions of whole partitions.
-import { SparkError } from '../../core/errors.js';
 import type { StreamFunction } from '../../core/plan/operators.js';
 import { eachBatch } from '../../core/stream/batches.js';
+import { passingRowsTo } from '../compile/async-rows.js';
 import { promised } from '../compile/checks.js';
 import { mapBatches } from './map-batches.js';
 
@@ -19,7 +19,7 @@ export interface PartitionEvaluatorFactory<T, U> {
 }
 
 export function withoutIndex(f: (...rows: Rows[]) => unknown): (index: number, ...rows: Rows[]) => unknown {
-  return (_index, ...rows) => f(...rows);
+  return passingRowsTo(f, (_index, ...rows) => f(...rows));
 }
 
 export function evaluated(factory: PartitionEvaluatorFactory<never, unknown>): (i: number, ...rows: Rows[]) => unknown {
@@ -28,28 +28,6 @@ export function evaluated(factory: PartitionEvaluatorFactory<never, unknown>): (
 
 export function glommed(): (index: number, rows: Rows) => unknown[][] {
   return (_index, rows) => [[...rows]];
-}
-
-export function zipped(): (index: number, left: Rows, right: Rows) => Iterable<unknown> {
-  return function* zip(index, left, right) {
-    const rights = right[Symbol.iterator]();
-    const uneven = (): SparkError =>
-      new SparkError(
-        'ZIP_MISMATCH',
-        `The zipped RDDs have different numbers of records in partition ${index}`,
-        'Zip RDDs that come from one another by map, or use zipWithIndex and join.',
-      );
-    try {
-      for (const record of left) {
-        const other = rights.next();
-        if (other.done) throw uneven();
-        yield [record, other.value];
-      }
-      if (!rights.next().done) throw uneven();
-    } finally {
-      rights.return?.();
-    }
-  };
 }
 
 /** Pairs each record with a number, which starts at `starts[partition]` and rises by `step`. */
@@ -87,7 +65,7 @@ export function keyedByGroup(partitions: number, groups: number): StreamFunction
 
 /** Drops what `f` returns, which may be something that cannot travel, such as a database's reply. */
 export function forEffect(f: (rows: Rows) => unknown): (index: number, rows: Rows) => Promise<void> {
-  return async (_index, rows) => {
+  return passingRowsTo(f, async (_index, rows) => {
     await f(rows);
-  };
+  });
 }

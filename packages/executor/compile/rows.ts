@@ -1,5 +1,6 @@
 import { Spool } from '../memory/spool.js';
 import type { RunningTask } from '../task/current.js';
+import { AsyncRows, awaitsRows } from './async-rows.js';
 import type { Pipeline } from './pipeline.js';
 
 const NO_RECORDS: readonly unknown[] = [];
@@ -21,9 +22,10 @@ export class Rows implements IterableIterator<unknown> {
     task.onRelease(() => this.close());
   }
 
-  /** An asynchronous pipeline is spooled first, since a plain iterator cannot wait. */
-  static async of(task: RunningTask, pipeline: Pipeline): Promise<Rows> {
+  /** An input of `f(index, ...rows)`. A plain iterator cannot wait, so for that an asynchronous one is spooled first. */
+  static async of(task: RunningTask, pipeline: Pipeline, f: object, input: number): Promise<Rows | AsyncRows> {
     if (pipeline.isSync) return new Rows(task, pipeline.batches() as Iterable<unknown[]>);
+    if (awaitsRows(f, input)) return new AsyncRows(task, pipeline.batches() as AsyncIterable<unknown[]>);
     return new Rows(task, (await Spool.of(task, pipeline.batches())).drain());
   }
 

@@ -12,12 +12,15 @@ export class Meter {
   private interval = 1;
 
   /** `overheadBytes` is what the collection itself spends on a record. */
-  constructor(private readonly overheadBytes: number) {}
+  constructor(
+    private readonly overheadBytes: number,
+    private readonly maxInterval = MAX_INTERVAL,
+  ) {}
 
   sample(first: unknown, second?: unknown): void {
     const each = estimateSize(first) + estimateSize(second) + this.overheadBytes;
     this.bytes += each * this.interval;
-    this.interval = Math.max(1, Math.min(Math.floor(INTERVAL_BYTES / each), this.interval * 4, MAX_INTERVAL));
+    this.interval = Math.max(1, Math.min(Math.floor(INTERVAL_BYTES / each), this.interval * 4, this.maxInterval));
     this.countdown = this.interval;
   }
 }

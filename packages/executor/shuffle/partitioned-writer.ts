@@ -16,6 +16,8 @@ export interface PartitionedWriterOptions {
   route?: (key: unknown) => number;
   /** Stores the values alone, as whole records. */
   valuesOnly?: boolean;
+  /** For blocks, whose sizes differ too much for a sample to bound them. */
+  measuresEach?: boolean;
   /** A temporary file if absent. */
   path?: string;
   /** Sees each batch of keys before it is encoded. */
@@ -37,7 +39,7 @@ export class PartitionedWriter {
 
   // Records wait as objects until a frame is worth its header, and frames wait until a run is worth a seek.
   private readonly waiting: ({ keys: unknown[]; values: unknown[] } | undefined)[];
-  private readonly meter = new Meter(16);
+  private readonly meter: Meter;
   private readonly maxWaitingBytes: number;
   private readonly frames: ByteWriter;
   private segments: { partition: number; start: number; end: number }[] = [];
@@ -50,6 +52,7 @@ export class PartitionedWriter {
   ) {
     this.numPartitions = options.numPartitions;
     this.route = options.route;
+    this.meter = new Meter(16, options.measuresEach ? 1 : undefined);
     this.counts = new Float64Array(this.numPartitions);
     this.waiting = new Array(this.numPartitions).fill(undefined);
     const bufferBytes = Math.min(MAX_RUN_BYTES, task.memory.bufferBytes);

@@ -21,21 +21,23 @@ export async function writeShuffle(
   input: Pipeline,
 ): Promise<{ output: MapOutput; hotKeys: HotKey[] }> {
   const { spec, metrics } = task;
-  const valuesOnly = write.routing.kind === 'roundRobin';
+  const deals = write.routing.kind === 'roundRobin';
+  const blocks = write.routing.kind === 'addressed';
   // A user's partitioner may take keys that cannot be compared.
   const sampled = !write.aggregator && (write.routing.kind === 'hash' || write.routing.kind === 'range');
   const sampler = new KeySampler(write.routing.kind === 'range' ? compareKeys : compareFields);
   const writer = new PartitionedWriter(task, {
     numPartitions: write.numPartitions,
     route: await buildRoute(builder, write, spec.partition),
-    valuesOnly,
+    valuesOnly: deals || blocks,
+    measuresEach: blocks,
     path: shuffleFilePath(task.host.localDirs, write.shuffleId, spec.taskId),
     observe: sampled ? (keys) => sampler.observe(keys) : undefined,
   });
 
   if (write.aggregator)
     await combineInto(task, input, await builder.aggregator(write.aggregator), writer, write.shuffleId);
-  else if (!valuesOnly) await input.into(pairSink('shuffle', writer));
+  else if (!deals) await input.into(pairSink('shuffle', writer));
   else await input.into(recordSink('deal', writer, (code, record, sink) => code.line(`${sink}.add(0, ${record});`)));
 
   const file = writer.finish();
@@ -65,17 +67,20 @@ async function buildRoute(
     }
     case 'custom': {
       const partitioner = await builder.build(routing.partitioner);
-      return (key) => {
-        const partition = partitioner.getPartition(key as never);
-        const valid = Number.isInteger(partition) && partition >= 0 && partition < numPartitions;
-        return valid ? partition : badPartition(key, partition, numPartitions);
-      };
+      return (key) => checked(key, partitioner.getPartition(key as never), numPartitions);
     }
+    case 'addressed':
+      return (key) => checked(key, key as number, numPartitions);
     case 'roundRobin': {
       let next = (await builder.build(routing.start))(mapPartition);
       return () => next++ % numPartitions;
     }
   }
+}
+
+function checked(key: unknown, partition: number, numPartitions: number): number {
+  const valid = Number.isInteger(partition) && partition >= 0 && partition < numPartitions;
+  return valid ? partition : badPartition(key, partition, numPartitions);
 }
 
 function badPartition(key: unknown, partition: unknown, numPartitions: number): never {

@@ -36,7 +36,7 @@ export async function runAction(
       return [];
     case 'partition': {
       const f = await builder.build(action.f);
-      return encodeFrames([await f(task.spec.partition, (await Rows.of(task, input)) as Iterable<never>)]);
+      return encodeFrames([await f(task.spec.partition, (await Rows.of(task, input, f, 0)) as Iterable<never>)]);
     }
     case 'stream': {
       const f = await builder.build(action.f);

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { perExecutor, type SparkContext, TaskContext } from 'sparklet';
-import { upTo } from './tools.js';
+import { tempFolder, upTo } from './tools.js';
 
 export function asynchronous(sc: SparkContext): void {
   test('mapAsync keeps the order, with exactly as many calls under way as allowed', async () => {
@@ -58,6 +58,78 @@ export function asynchronous(sc: SparkContext): void {
       for (const row of rows) yield nextTurn(row * 2);
     });
     assert.deepEqual(await doubled.mapPartitions((rows) => nextTurn([...rows].reverse())).collect(), [2, 0, 6, 4]);
+  });
+
+  test('an asynchronous input without end streams into a function that awaits its rows, and into zip', async () => {
+    const endless = sc.range(0, 1e15, 1, 1).mapAsync((n) => nextTurn(n));
+    const doubled = endless.mapPartitions(async function* (rows) {
+      for await (const row of rows) yield row * 2;
+    });
+    const indexed = doubled.mapPartitionsWithIndex(async function* (index, rows) {
+      for await (const _header of rows) break;
+      for await (const row of rows) yield row + index;
+    });
+    assert.deepEqual(await indexed.take(3), [2, 4, 6]);
+    assert.deepEqual((await endless.zip(doubled).take(3000)).at(-1), [2999, 5998]);
+    const few = sc.range(0, 2, 1, 1).mapAsync((n) => nextTurn(n));
+    const mixed = few.zipPartitions(doubled, async (small, large) => {
+      for await (const row of large) if (row === 10) return [...small, row];
+      return [];
+    });
+    assert.deepEqual(await mixed.collect(), [0, 1, 10]);
+    await assert.rejects(few.zip(endless).count(), { code: 'ZIP_MISMATCH' });
+    await assert.rejects(endless.zip(few).count(), { code: 'ZIP_MISMATCH' });
+  });
+
+  test('a function that awaits its rows reads no more of a Parquet file than it takes', async (t) => {
+    const folder = `${tempFolder(t)}/rows`;
+    await sc
+      .range(0, 5000, 1, 1)
+      .map((id) => ({ id }))
+      .saveAsParquetFile(folder);
+    const [[first, read]] = await sc.runJob(sc.parquetFile(folder), async (rows) => {
+      for await (const row of rows) return [row, TaskContext.get().taskMetrics.inputRecords];
+      return [];
+    });
+    assert.deepEqual([first, read], [{ id: 0 }, 1024]);
+  });
+
+  test('loops that share streamed rows get each once, and calls under way end with the task', async () => {
+    const [started, ended] = [sc.longAccumulator(), sc.longAccumulator()];
+    const input = sc.range(0, 1e15, 1, 1).mapAsync(async (n) => {
+      started.add(1);
+      ended.add(await nextTurn(1));
+      return n;
+    });
+    const [seen] = await sc.runJob(input, async (rows) => {
+      const all: number[] = [];
+      const work = async (): Promise<void> => {
+        for await (const row of rows) if (all.push(row) >= 3000) return;
+      };
+      await Promise.all([work(), work(), work()]);
+      return all;
+    });
+    assert.deepEqual(
+      seen.sort((a, b) => a - b),
+      upTo(3002),
+    );
+    assert.equal(ended.value, started.value);
+  });
+
+  test('rows that are also read in a plain way are all there, and a failed input cannot be caught', async () => {
+    const input = sc.range(0, 4, 1, 1).mapAsync((n) => nextTurn(n));
+    const both = input.mapPartitions(async function* (rows) {
+      const [header] = rows;
+      for await (const row of rows) yield [header, row];
+    });
+    assert.deepEqual((await both.collect()).flat(), [0, 1, 0, 2, 0, 3]);
+    const failing = input.mapAsync(async (n) => (n === 2 ? Promise.reject(new Error('refused')) : n));
+    const swallowing = failing.foreachPartition(async (rows) => {
+      try {
+        for await (const _row of rows);
+      } catch {}
+    });
+    await assert.rejects(swallowing, /refused/);
   });
 
   test('foreach and foreachPartition are awaited, and their results dropped', async () => {
