@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
-import type { SparkError } from '../core/errors.js';
+import type { ErrorCode, SparkError } from '../core/errors.js';
 import { fatalErrorListeners } from '../core/fatal.js';
 import { packageRoot } from '../core/home.js';
 import { logger } from '../core/log/logger.js';
@@ -12,7 +12,7 @@ const MAX_CAUSES = 8;
 const LISTENER_WAIT_MS = 15_000;
 
 /** Spark's exit codes, where it has one. Every other failure is 1. */
-const EXIT_CODES: Record<string, number> = { MAIN_CLASS_NOT_FOUND: 101 };
+const EXIT_CODES: Partial<Record<ErrorCode, number>> = { MAIN_CLASS_NOT_FOUND: 101 };
 
 const engineFolders = ['dist', 'bin'].flatMap((name) => {
   const folder = join(packageRoot, name, '/');

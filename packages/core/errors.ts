@@ -5,9 +5,10 @@ export interface ErrorCodes {}
 /**
  * Names a kind of failure. Codes are stable, so programs may match on them.
  *
- * Inside Sparklet only a declared code compiles. An app sees no declarations, and may throw codes of its own.
+ * Inside Sparklet only a declared code compiles. An app may throw codes of its own: nothing imports the core's
+ * list, so an app's compiler never sees it, even if it sees a library's.
  */
-export type ErrorCode = keyof ErrorCodes extends never ? Uppercase<string> : keyof ErrorCodes;
+export type ErrorCode = 'INVALID_ARGUMENT' extends keyof ErrorCodes ? keyof ErrorCodes : Uppercase<string>;
 
 /** Every failure that Sparklet reports: what went wrong, a stable `code`, and a `hint` at the fix. */
 export class SparkError extends Error {

@@ -40,7 +40,7 @@ before(async () => {
   cpSync(join(here, 'tiny'), join(home, 'packages/tiny'), { recursive: true });
   cpSync(join(here, 'apps'), join(folder, 'apps'), { recursive: true });
   const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  manifest.exports['./tiny'] = { default: './dist/tiny.js' };
+  manifest.exports['./tiny'] = { types: './dist/types/tiny/entries/tiny.d.ts', default: './dist/tiny.js' };
   writeFileSync(join(home, 'package.json'), JSON.stringify(manifest));
   await inCopy(process.execPath, 'scripts/build.mjs');
   cluster = await startCluster({ home, conf: { 'spark.tiny.times': '3' } });
@@ -49,7 +49,16 @@ before(async () => {
 after(() => cluster?.stop());
 
 test('a library compiles, but not with a misspelt code, setting, event or name of task code', () =>
-  inCopy('node_modules/.bin/tsc', '--noEmit'));
+  inCopy('node_modules/.bin/tsc'));
+
+test('an app that imports a library may still name any code', async () => {
+  const source = `import { SparkError } from 'sparklet';
+    import { Copy } from 'sparklet/tiny';
+    new Copy(new SparkError('MY_OWN', '', '').code === 'JOB_FAILED', 1);`;
+  writeFileSync(join(home, 'app.ts'), source);
+  const flags = '--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --types node';
+  await inCopy('node_modules/.bin/tsc', ...flags.split(' '), 'app.ts');
+});
 
 test('a library keeps to the layers, and its settings get into the reference', async () => {
   await inCopy(process.execPath, 'scripts/check-imports.mjs');
@@ -107,12 +116,16 @@ test("a library's setting is checked when the context starts", async () => {
   assert.match(output, /INVALID_SETTING.*spark\.tiny\.copies cannot be "0" \(set by --conf\)/);
 });
 
-test("the history server shows a library's tab", async () => {
+test("the history server shows a library's tab, also for the committed sample among events that it does not know", async () => {
+  cpSync(join(root, 'test/samples/library-events-v1'), logs, { recursive: true });
   const conf = [`spark.history.fs.logDirectory=${logs}`, 'spark.history.ui.port=0'];
   const server = cluster.run(['start-history-server', '--foreground', ...conf.flatMap((each) => ['--conf', each])]);
   const [url] = await server.waitFor(/http:\/\/[\d.:]+/);
   assert.match(await getText(`${url}/history/${appId}/tiny/`), ESCAPED_ROW);
   assert.match(await getText(`${url}/history/${appId}/jobs/`), new RegExp(`href="/history/${appId}/tiny/"`));
+  const sample = await getText(`${url}/history/sample/tiny/`);
+  assert.match(sample, />rows<\/td><td class="number">1,234</);
+  assert.doesNotMatch(sample, /damaged/);
   await server.stop();
 });
 

@@ -153,6 +153,7 @@ export function troubledApp(appId: string): SparkEvent[] {
     { kind: 'executorUnexcluded', time: 1600, executorId: '1' },
     { kind: 'executorExcluded', time: 1600, executorId: '0', host: 'localhost', taskFailures: 2 },
     { kind: 'executorRemoved', time: 1700, executorId: '1', reason: 'It crashed' },
+    { kind: 'otherEvent', time: 1800, name: 'absent.happened', data: { what: 'something' } },
     {
       kind: 'jobStart',
       time: 2000,

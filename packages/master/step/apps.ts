@@ -1,5 +1,6 @@
 import type { AppDescription, AppRemoved, ExecutorExit, FromApp, RegisterApp } from '../../core/cluster/protocol.js';
 import { retain } from '../../core/cluster/retain.js';
+import type { ErrorCode } from '../../core/errors.js';
 import { forget, note, saveApp, tellApp, tellWorker, unlink } from './commands.js';
 import { killExecutor, placementOf, removeExecutor } from './executors.js';
 import { type App, type Executor, type LinkId, type MasterState, newApp } from './state.js';
@@ -28,7 +29,11 @@ export function onAppMessage(state: MasterState, link: LinkId, message: FromApp)
 }
 
 function refusalOf(state: MasterState, description: AppDescription, rejoining: boolean): AppRemoved | undefined {
-  const refusal = (reason: string, hint = 'Run the app again.'): AppRemoved => ({ code: 'APP_REMOVED', reason, hint });
+  const refusal = (reason: string, hint = 'Run the app again.'): AppRemoved => ({
+    code: 'APP_REMOVED' satisfies ErrorCode,
+    reason,
+    hint,
+  });
   const { id, driverId, sealed } = description;
   const app = state.apps.get(id);
   const ended = state.endedApps.get(id);
@@ -95,7 +100,7 @@ export function onExecutorExit(state: MasterState, executor: Executor, exit: Exe
   if (limit < 0 || app.launchFailures < limit || state.recoveryEndsMs !== undefined) return;
   if ([...app.executors.values()].some(({ started }) => started)) return;
   endApp(state, app, 'FAILED', {
-    code: 'EXECUTORS_FAILED',
+    code: 'EXECUTORS_FAILED' satisfies ErrorCode,
     reason: `${app.launchFailures} executors in a row failed to start. The last was on ${worker.description.host}: ${exit.reason}`,
     hint: `Its output is in the work folder of ${worker.description.id}, under ${app.description.id}/${exit.executorId}.`,
   });

@@ -1,6 +1,7 @@
 import { idStamp } from '../../core/cluster/ids.js';
 import type { DriverDescription } from '../../core/cluster/protocol.js';
 import { retain } from '../../core/cluster/retain.js';
+import type { ErrorCode } from '../../core/errors.js';
 import { endApp } from './apps.js';
 import { forget, note, saveDriver, tellWorker } from './commands.js';
 import { charge, type Driver, type MasterState, type Worker } from './state.js';
@@ -81,7 +82,11 @@ export function endDriver(state: MasterState, driver: Driver, finalState: Driver
   }
   for (const app of state.apps.values()) {
     if (app.description.driverId !== driver.id) continue;
-    const removed = { code: 'APP_REMOVED', reason: `its driver ended: ${reason}`, hint: "See the master's log." };
+    const removed = {
+      code: 'APP_REMOVED' satisfies ErrorCode,
+      reason: `its driver ended: ${reason}`,
+      hint: "See the master's log.",
+    };
     endApp(state, app, finalState === 'FINISHED' || finalState === 'KILLED' ? finalState : 'FAILED', removed);
   }
 }

@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../../core/errors.js';
 import { endApp, onAppMessage } from './apps.js';
 import { killDriver, queueDriver } from './drivers.js';
 import { advanceRecovery } from './recovery.js';
@@ -60,7 +61,11 @@ function onLinkClosed(state: MasterState, link: LinkId): void {
 
 function killApp(state: MasterState, appId: string): void {
   const app = state.apps.get(appId);
-  const removed = { code: 'APP_KILLED', reason: 'it was killed on request', hint: "See the master's log." };
+  const removed = {
+    code: 'APP_KILLED' satisfies ErrorCode,
+    reason: 'it was killed on request',
+    hint: "See the master's log.",
+  };
   if (app) endApp(state, app, 'KILLED', removed);
 }
 
