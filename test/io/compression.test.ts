@@ -92,3 +92,19 @@ test('a failure of the records comes through the compressor as it is', async () 
   for (const codec of ['gzip', 'zstd'] as const)
     await assert.rejects(readAll(compress(codec, failing()) as Chunks), failure);
 });
+
+test('bzip2 gives back runs of every byte and of every length, and no changed bit changes them unnoticed', async () => {
+  const runs = Buffer.concat(Array.from({ length: 768 }, (_, i) => Buffer.alloc(i, i)));
+  const packed = sample('runs.bz2');
+  const unpack = await loadUnpack('bzip2');
+  assert.ok(unpack(packed, runs.length).equals(runs));
+  for (let bit = 0; bit < packed.length * 8; bit += bit < 1000 ? 7 : 211) {
+    const changed = Buffer.from(packed);
+    changed[bit >> 3] ^= 0x80 >> (bit & 7);
+    try {
+      assert.ok(unpack(changed, runs.length).equals(runs), `bit ${bit}`);
+    } catch (error) {
+      assert.match(error.message, /^the bzip2 /);
+    }
+  }
+});

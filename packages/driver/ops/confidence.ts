@@ -1,6 +1,6 @@
 // Estimates from the `share` of an RDD's partitions that has been seen, taken as a random sample of its records.
-import { createRequire } from 'node:module';
 import type { StatCounter } from '../../executor/api/stat-counter.js';
+import { normalReach, studentReach } from './distributions.js';
 
 /** An estimate, and the interval that holds the true value with the given confidence. */
 export interface BoundedDouble {
@@ -8,11 +8,6 @@ export interface BoundedDouble {
   readonly confidence: number;
   readonly low: number;
   readonly high: number;
-}
-
-interface Distributions {
-  normal: { inv(probability: number, mean: number, deviation: number): number };
-  studentt: { inv(probability: number, degrees: number): number };
 }
 
 /** Beyond this many values, Student's distribution is as good as normal. */
@@ -29,9 +24,7 @@ function around(mean: number, confidence: number, margin: number): BoundedDouble
 /** How many standard errors the interval reaches to each side. */
 function reach(confidence: number, sampleSize = Number.POSITIVE_INFINITY): number {
   if (confidence === 1) return Number.POSITIVE_INFINITY;
-  const { normal, studentt }: Distributions = createRequire(import.meta.url)('jstat');
-  const probability = (1 + confidence) / 2;
-  return sampleSize > LARGE_SAMPLE ? normal.inv(probability, 0, 1) : studentt.inv(probability, sampleSize - 1);
+  return sampleSize > LARGE_SAMPLE ? normalReach(confidence) : studentReach(confidence, sampleSize - 1);
 }
 
 export function countBounds(seen: number, share: number, confidence: number): BoundedDouble {

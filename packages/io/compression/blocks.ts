@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { brotliDecompressSync, gunzipSync, inflateSync } from 'node:zlib';
 import type { Codec } from './codecs.js';
 
@@ -24,6 +23,17 @@ function gather(maxBytes: number, ...sources: Iterable<Buffer>[]): Buffer {
   return pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
 }
 
+/** A Snappy block starts with its unpacked length, seven bits to a byte. */
+function snappyLength(block: Buffer, maxBytes: number): number {
+  let length = 0;
+  for (let i = 0; i < Math.min(5, block.length); i++) {
+    length += (block[i] & 0x7f) * 128 ** i;
+    if (length > maxBytes) throw tooLarge(maxBytes);
+    if (block[i] < 0x80) return length;
+  }
+  throw new Error('a Snappy block does not start with its length');
+}
+
 export async function loadUnpack(codec: BlockCodec): Promise<Unpack> {
   switch (codec) {
     case 'gzip':
@@ -33,9 +43,13 @@ export async function loadUnpack(codec: BlockCodec): Promise<Unpack> {
       return (block, maxBytes) => unpack(block, { maxOutputLength: Math.max(1, maxBytes) });
     }
     case 'snappy': {
-      const { uncompress } = createRequire(import.meta.url)('snappyjs') as { uncompress: Unpack };
-      // No block grows more than this, and the library allocates whatever length a block claims.
-      return (block, maxBytes) => uncompress(block, Math.min(maxBytes, block.length * 32));
+      const { snappyUncompress } = await import('hyparquet/src/snappy.js');
+      return (block, maxBytes) => {
+        // No block grows more than this, whatever length it claims.
+        const output = Buffer.allocUnsafe(snappyLength(block, Math.min(maxBytes, block.length * 32)));
+        snappyUncompress(block, output);
+        return output;
+      };
     }
     case 'zstd': {
       const decode = await (await import('./zstd.js')).loadZstdDecoder();

@@ -1,39 +1,21 @@
-import { createRequire } from 'node:module';
-import { KiB, MiB } from '../../core/units.js';
+import { MiB } from '../../core/units.js';
 import { ByteQueue } from '../byte-queue.js';
 import { type Step, through } from '../flow.js';
 import type { Chunks } from '../fs/file-system.js';
+import { BitReader, damaged, readBlock } from './bzip2-block.js';
 
-interface ByteSource {
-  readByte(): number;
-  read(target: Buffer, offset: number, length: number): number;
-}
-
-/** seek-bzip's block-level methods. Its one public call decodes a whole file into memory. */
-interface Bunzip {
-  reader: { read(bits: number): number };
-  streamCRC: number;
-  _init_block(): boolean;
-  _read_bunzip(): void;
-}
-
-const Bunzip: new (input: ByteSource, output: { writeByte(byte: number): void }) => Bunzip = createRequire(
-  import.meta.url,
-)('seek-bzip');
-
-/** The decoder cannot wait for input. A block has at most 900,000 symbols of at most 20 bits. */
+/** A block is read in one go. It has at most 900,000 symbols of at most 20 bits. */
 const MAX_BLOCK_BYTES = 2.5 * MiB;
-const CHUNK_BYTES = 64 * KiB;
+const STREAM_MARK = 0x425a68;
+const BLOCK_MARK = 0x314159265359;
+const END_MARK = 0x177245385090;
 
-export class Bzip2Decoder implements Step<Buffer, Buffer>, ByteSource {
+export class Bzip2Decoder implements Step<Buffer, Buffer> {
   private readonly queue = new ByteQueue();
-  private input: Buffer = Buffer.alloc(0);
-  private inputAt = 0;
-  private readonly filled: Buffer[] = [];
-  private output = Buffer.allocUnsafe(CHUNK_BYTES);
-  private outputAt = 0;
+  /** Blocks do not end on a byte's edge. */
+  private bitsTaken = 0;
   /** Undefined between streams, of which a file may hold several. */
-  private stream: Bunzip | undefined;
+  private stream: { readonly cells: Int32Array; crc: number } | undefined;
 
   *push(chunk: Buffer): Generator<Buffer> {
     this.queue.append(chunk);
@@ -42,37 +24,34 @@ export class Bzip2Decoder implements Step<Buffer, Buffer>, ByteSource {
 
   *end(): Generator<Buffer> {
     while (this.stream || this.queue.length > 0) yield* this.decodeBlock();
-    yield this.output.subarray(0, this.outputAt);
-  }
-
-  readByte(): number {
-    if (this.inputAt === this.input.length) throw new Error('the bzip2 data ends too soon');
-    return this.input[this.inputAt++];
-  }
-
-  read(target: Buffer, offset: number, length: number): number {
-    for (let i = 0; i < length; i++) target[offset + i] = this.readByte();
-    return length;
-  }
-
-  writeByte(byte: number): void {
-    this.output[this.outputAt++] = byte;
-    if (this.outputAt < CHUNK_BYTES) return;
-    this.filled.push(this.output);
-    this.output = Buffer.allocUnsafe(CHUNK_BYTES);
-    this.outputAt = 0;
   }
 
   private decodeBlock(): Buffer[] {
-    this.input = this.queue.bytes;
-    this.inputAt = 0;
-    this.stream ??= new Bunzip(this, this);
-    if (this.stream._init_block()) this.stream._read_bunzip();
-    else if (this.stream.reader.read(32) >>> 0 === this.stream.streamCRC) this.stream = undefined;
-    else throw new Error('the bzip2 checksum does not match');
-    this.queue.drop(this.inputAt);
-    return this.filled.splice(0);
+    const bits = new BitReader(this.queue.bytes, this.bitsTaken);
+    this.stream ??= { cells: new Int32Array(readBlockSize(bits)), crc: 0 };
+    const { stream } = this;
+    const mark = bits.read(24) * 2 ** 24 + bits.read(24);
+    const crc = bits.readInt32();
+    let chunks: Buffer[] = [];
+    if (mark === BLOCK_MARK) {
+      chunks = readBlock(bits, stream.cells, crc);
+      stream.crc = ((stream.crc << 1) | (stream.crc >>> 31)) ^ crc;
+    } else {
+      if (mark !== END_MARK) throw damaged('data has no block where one should start');
+      if (crc !== stream.crc) throw damaged('checksum does not match');
+      bits.skip(-bits.position & 7);
+      this.stream = undefined;
+    }
+    this.queue.drop(bits.position >>> 3);
+    this.bitsTaken = bits.position & 7;
+    return chunks;
   }
+}
+
+function readBlockSize(bits: BitReader): number {
+  const level = bits.read(24) === STREAM_MARK ? bits.read(8) - '0'.charCodeAt(0) : 0;
+  if (level < 1 || level > 9) throw damaged('header is missing');
+  return level * 100_000;
 }
 
 export function decompressBzip2(chunks: Chunks): Chunks {
