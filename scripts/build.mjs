@@ -25,7 +25,7 @@ cpSync(join(packages, 'ui', 'static'), join(root, 'dist', 'static'), { recursive
 await build({
   cwd: root,
   input: Object.fromEntries(entries),
-  // Every package but the compiler's own helpers, which stand in for syntax that Node 20 lacks.
+  // Every package but the compiler's own helpers.
   external: (specifier) => !/^(\.|@oxc-project\/runtime)/.test(specifier) && !isAbsolute(specifier),
   platform: 'node',
   transform: { target: 'node20.19' },

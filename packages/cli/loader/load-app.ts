@@ -1,27 +1,19 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import { isBuiltin, Module, register } from 'node:module';
+import { createRequire, isBuiltin, register } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
 import { ownerOfFile } from '../../core/closure/scripts.js';
 import { entryPath, packageRoot } from '../../core/home.js';
+import { interceptRequire, type RunMain } from '../../core/private-apis.js';
 import { cacheFile, writeCached } from './code-cache.js';
 import { compile, compilerInputs, type Format, formatOfTypeScript, isTypeScript, nearest } from './compile.js';
 import { addedPackageOrigin, findSource, isSparklet } from './resolve.js';
 
 type Exports = Record<string, unknown>;
 
-/** The parts of the CommonJS loader that every tool of this kind hooks. */
-interface CommonJs {
-  _load(file: string, parent: null, isMain: boolean): Exports;
-  _resolveFilename(specifier: string, parent: Module | undefined, ...rest: unknown[]): string;
-  _extensions: Record<string, (module: CommonJs['prototype'], file: string) => void>;
-  prototype: { _compile(code: string, file: string, format?: string): unknown };
-}
-
-const commonJs = Module as unknown as CommonJs;
 let hooksImport = false;
-let hooksRequire = false;
+let runMain: RunMain | undefined;
 
 /** Starts Node's loader thread, which takes longer than a small job, so it waits until it is needed. */
 export function hookImport(): void {
@@ -29,31 +21,27 @@ export function hookImport(): void {
   hooksImport = true;
 }
 
-export function hookRequire(): void {
-  if (hooksRequire) return;
-  hooksRequire = true;
+function resolveRequired(specifier: string, parentFile: string | undefined): string {
+  const origin = isSparklet(specifier) ? join(packageRoot, 'package.json') : addedPackageOrigin(specifier, parentFile);
+  if (origin) return origin === parentFile ? specifier : createRequire(origin).resolve(specifier);
+  const from = specifier.startsWith('.') && specifier.endsWith('js') ? parentFile : undefined;
+  return (from && isTypeScript(from) && findSource(resolve(dirname(from), specifier))) || specifier;
+}
+
+function compileRequired(source: string, file: string): string {
+  if (ownerOfFile(file) !== 'app' && !isTypeScript(file)) return source;
+  if (/\bimport\s*\(/.test(source)) hookImport();
+  return compile(source, file, 'commonjs');
+}
+
+export function hookRequire(): RunMain {
   process.setSourceMapsEnabled(true);
-  const { _resolveFilename, prototype } = commonJs;
-  const { _compile } = prototype;
-  const ourselves = Object.assign(new Module('sparklet'), { filename: join(packageRoot, 'package.json'), paths: [] });
-  commonJs._resolveFilename = (specifier, parent, ...rest) => {
-    if (isSparklet(specifier)) return _resolveFilename.call(Module, specifier, ourselves);
-    const origin = addedPackageOrigin(specifier, parent?.filename);
-    if (origin) return _resolveFilename.call(Module, specifier, parent, false, { paths: [dirname(origin)] });
-    const from = specifier.startsWith('.') && specifier.endsWith('js') ? parent?.filename : undefined;
-    const found = from && isTypeScript(from) ? findSource(resolve(dirname(from), specifier)) : undefined;
-    return _resolveFilename.call(Module, found ?? specifier, parent, ...rest);
-  };
-  prototype._compile = function (source, file, format) {
-    if (format === 'module' || (ownerOfFile(file) !== 'app' && !isTypeScript(file))) {
-      return _compile.call(this, source, file, format);
-    }
-    if (/\bimport\s*\(/.test(source)) hookImport();
-    return _compile.call(this, compile(source, file, 'commonjs'), file, format);
-  };
-  for (const extension of ['.ts', '.cts', '.mts']) {
-    commonJs._extensions[extension] = (module, file) => module._compile(readFileSync(file, 'utf8'), file, 'commonjs');
-  }
+  runMain ??= interceptRequire({
+    extensions: ['.ts', '.cts', '.mts'],
+    resolve: resolveRequired,
+    compile: compileRequired,
+  });
+  return runMain;
 }
 
 function formatOf(file: string, source: string): Format {
@@ -91,8 +79,8 @@ function standaloneCopy(file: string, source: string): string | undefined {
 export async function loadApp(path: string): Promise<Exports> {
   const file = realpathSync(path);
   const source = readFileSync(file, 'utf8');
-  hookRequire();
-  if (formatOf(file, source) === 'commonjs') return commonJs._load(file, null, true);
+  const runAsMain = hookRequire();
+  if (formatOf(file, source) === 'commonjs') return runAsMain(file) as Exports;
   const copy = standaloneCopy(file, source);
   if (!copy) hookImport();
   return import(pathToFileURL(copy ?? file).href);

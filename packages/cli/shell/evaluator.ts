@@ -1,7 +1,7 @@
 import { builtinModules, createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { runInNewContext } from 'node:vm';
-import { evaluateModule } from '../../core/closure/modules.js';
+import { evaluateCommonJs } from '../../core/private-apis.js';
 import { compileEntry } from './entry.js';
 
 export type Variables = Record<string, unknown>;
@@ -52,7 +52,7 @@ export class Evaluator {
     this.entries++;
     return () => {
       for (const declared of names) if (!(declared in this.variables)) this.variables[declared] = undefined;
-      const entry = evaluateModule(code, resolve(name), 'commonjs') as (...args: unknown[]) => Promise<Outcome>;
+      const entry = evaluateCommonJs(code, resolve(name)) as (...args: unknown[]) => Promise<Outcome>;
       // Only `vm` lets Ctrl-C end a loop that never yields.
       return runInNewContext('run()', { run: () => entry(this.variables, loadMembers) }, { breakOnSigint: true });
     };

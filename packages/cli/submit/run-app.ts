@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { SparkError } from '../../core/errors.js';
+import { liftHeapFlag } from '../../core/private-apis.js';
 import { submitAssignments } from '../../core/settings/defaults.js';
 import { assignmentsOf } from '../../core/settings/layers.js';
 import type { Settings } from '../../core/settings/settings.js';
@@ -35,7 +35,7 @@ async function callMain(exports: Exports, mainClass: string, { file, args }: App
 function forgetHeapFlag(): void {
   const others = process.execArgv.filter((option) => !option.startsWith('--max-old-space-size'));
   if (others.length === process.execArgv.length) return;
-  setFlagsFromString('--max-old-space-size=0');
+  liftHeapFlag();
   process.execArgv = others;
 }
 

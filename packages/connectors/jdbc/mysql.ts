@@ -1,3 +1,4 @@
+import { Socket } from 'node:net';
 import type * as MySql from 'mysql2';
 import { loadClient } from '../clients.js';
 import type { Connection, Dialect } from './dialect.js';
@@ -24,10 +25,24 @@ function bind(values: readonly unknown[]): never[] {
   ) as never[];
 }
 
+function dial(socket: Socket, config: MySql.ConnectionOptions): void {
+  const { socketPath, host, port = 3306, enableKeepAlive, keepAliveInitialDelay } = config;
+  if (socketPath) socket.connect(socketPath);
+  else socket.setNoDelay().setKeepAlive(enableKeepAlive, keepAliveInitialDelay).connect({ host, port });
+}
+
 async function connect(client: typeof MySql, url: URL, options: Record<string, unknown>): Promise<Connection> {
   // The server limits prepared statements over all connections, and each size of batch makes one.
   const defaults = { connectTimeout: CONNECT_TIMEOUT_MS, maxPreparedStatements: 16, flags: ['-LOCAL_FILES'] };
-  const connection = client.createConnection({ ...defaults, ...options, ...EXACT_VALUES, uri: url.href });
+  // The client only half closes its socket, and the server would go on sending rows. So the socket is ours to end.
+  const own = new Socket();
+  let socket = own;
+  const stream = (...args: unknown[]): Socket => {
+    socket = typeof options.stream === 'function' ? options.stream(...args) : (options.stream ?? own);
+    return socket;
+  };
+  const connection = client.createConnection({ ...defaults, ...options, ...EXACT_VALUES, uri: url.href, stream });
+  if (socket === own) dial(own, connection.config);
   let broken: Error | undefined;
   let onBroken: ((error: Error) => void) | undefined;
   connection.on('error', (error) => {
@@ -46,7 +61,7 @@ async function connect(client: typeof MySql, url: URL, options: Record<string, u
     // A polite end waits for the rest of the rows.
     if (!reading && !broken) await new Promise((resolve) => connection.end(resolve));
     connection.destroy();
-    (connection as unknown as { stream: { destroy(): void } }).stream.destroy();
+    socket.destroy();
   };
   await execute(SESSION).catch(async (error) => {
     broken ??= error;

@@ -1,10 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { createRequire, Module } from 'node:module';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pack, unpack } from '../codec/pack.js';
 import { SparkError } from '../errors.js';
 import { packageRoot } from '../home.js';
 import { isInstalled } from '../library/known.js';
+import { evaluateCommonJs, requireEsModule } from '../private-apis.js';
 import { fetchResource, publishResource } from '../resources.js';
 import { engineValue } from './engine-values.js';
 import { DRIVER_ID, options } from './options.js';
@@ -33,16 +33,8 @@ const idsByPath = new Map<string, string>();
 /** The exports of each module that this thread has loaded or named. */
 const loaded = new Map<string, unknown>();
 
-/** Runs `source` as Node would if it were in `file`, and gives its exports. */
-export function evaluateModule(source: string, file: string, format: 'module' | 'commonjs'): unknown {
-  const module = new Module(file) as Module & { _compile(source: string, file: string, format: string): void };
-  module._compile(source, file, format);
-  return module.exports;
-}
-
-/** The exports that `import` gave or would give. A plain `require` could make a second copy under tsx. */
 export function loadFile(file: string, isModule: boolean): unknown {
-  return isModule ? evaluateModule(readFileSync(file, 'utf8'), file, 'module') : createRequire(file)(file);
+  return isModule ? requireEsModule(file) : createRequire(file)(file);
 }
 
 export interface Loaders {
@@ -52,7 +44,7 @@ export interface Loaders {
 
 /** `require` and `import` as code in `file` has them. The file need not exist. */
 export function loadersAt(file: string = ENGINE_FILE): Loaders {
-  const load = evaluateModule('module.exports = (name, options) => import(name, options);', file, 'commonjs');
+  const load = evaluateCommonJs('module.exports = (name, options) => import(name, options);', file);
   return { require: createRequire(file), import: load as Loaders['import'] };
 }
 

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { createRequire, isBuiltin } from 'node:module';
+import { createRequire } from 'node:module';
 import { join, relative } from 'node:path';
 import { isModuleNamespaceObject, isProxy } from 'node:util/types';
 import { packageRoot } from '../home.js';
 import { loadedLibraries } from '../library/known.js';
+import { loadedBuiltins } from '../private-apis.js';
 import { isPackageModule, loadFile, packageModule, type Reference, resolveReference } from './modules.js';
 import { ownerOfFile, packageFolderOf, type Script, scriptsBeside } from './scripts.js';
 
@@ -78,12 +79,6 @@ export function indexExports(module: string, exports: unknown, into = references
       queue.push([value, [...path, key]]);
     }
   }
-}
-
-function loadedBuiltins(): string[] {
-  const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
-  const names = moduleLoadList.map((entry) => entry.replace(/^NativeModule (internal\/(?=fs\/promises$))?/, 'node:'));
-  return names.filter((name) => name.startsWith('node:') && isBuiltin(name));
 }
 
 const GLOBAL_OBJECTS = new Map<unknown, Reference>([

@@ -5,11 +5,11 @@ import {
   CallCredentials,
   ChannelCredentials,
   type Client,
-  type experimental,
   makeClientConstructor,
   type ServiceError,
 } from '@grpc/grpc-js';
 import { messageOf, SparkError } from '../errors.js';
+import { type SocketOwner, socketCredentials } from '../private-apis.js';
 import { splitAddress } from './address.js';
 import type { Credentials } from './credentials.js';
 import type { HandshakeClient } from './generated/sparklet/Handshake.js';
@@ -59,7 +59,7 @@ export async function connect<ServiceClient extends Client>(
 
   const wire = new SingleConnection(host, credentials, options.background ?? false);
   const Constructor = makeClientConstructor({ ...handshakeService.definition, ...service.definition }, 'Client');
-  const client = new Constructor(`dns:${address}`, wire, {
+  const client = new Constructor(`dns:${address}`, socketCredentials({ ChannelCredentials, CallCredentials }, wire), {
     'grpc.enable_channelz': 0,
     'grpc.enable_http_proxy': 0,
     'grpc.enable_retries': 0,
@@ -91,8 +91,8 @@ export async function connect<ServiceClient extends Client>(
   return Object.assign(client as unknown as ServiceClient, { close, localHost: wire.localHost });
 }
 
-/** gRPC hands each new socket to its channel's credentials: the one place to wrap it, keep it, or refuse it. */
-class SingleConnection extends ChannelCredentials {
+/** A channel's first socket, and its last. */
+class SingleConnection implements SocketOwner {
   socket: Socket | undefined;
   localHost = '';
   private tlsError: unknown;
@@ -101,31 +101,18 @@ class SingleConnection extends ChannelCredentials {
     private readonly host: string,
     private readonly credentials: Credentials,
     private readonly background: boolean,
-  ) {
-    super();
-  }
+  ) {}
 
-  _isSecure(): boolean {
+  get isSecure(): boolean {
     return this.credentials.tls !== undefined;
   }
 
-  _equals(other: ChannelCredentials): boolean {
-    return other === this;
-  }
-
-  _createSecureConnector(): experimental.SecureConnector {
-    return {
-      connect: async (socket) => ({ socket: await this.adopt(socket), secure: this._isSecure() }),
-      waitForReady: async () => {
-        if (this.socket) throw new Error('the connection was closed');
-      },
-      getCallCredentials: () => CallCredentials.createEmpty(),
-      destroy: () => undefined,
-    };
-  }
-
-  private async adopt(plain: Socket): Promise<Socket> {
+  checkMayConnect(): void {
     if (this.socket) throw new Error('the connection was closed');
+  }
+
+  async adopt(plain: Socket): Promise<Socket> {
+    this.checkMayConnect();
     this.socket = plain.setKeepAlive(true, KEEPALIVE_MS);
     this.localHost = plain.localAddress ?? '';
     const { host } = this;

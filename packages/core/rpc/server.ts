@@ -1,4 +1,3 @@
-import type { Http2Server } from 'node:http2';
 import { createServer, type Socket } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import {
@@ -10,6 +9,7 @@ import {
   type ServerInterceptor,
 } from '@grpc/grpc-js';
 import { logger } from '../log/logger.js';
+import { http2ServersOf } from '../private-apis.js';
 import { joinAddress } from './address.js';
 import type { Access } from './credentials.js';
 import { challengeCaller, handshakeService, refusal } from './handshake.js';
@@ -143,8 +143,7 @@ function gate(connections: ReadonlyMap<string, Connection>): ServerInterceptor {
 
 /** grpc-js has an option for this on clients only. Its default of 64 KiB a round trip would throttle task results. */
 function widenReceiveWindow(server: Server): void {
-  const { http2Servers } = server as unknown as { http2Servers?: Map<Http2Server, unknown> };
-  for (const http2Server of http2Servers?.keys() ?? []) {
+  for (const http2Server of http2ServersOf(server)) {
     http2Server.updateSettings({ initialWindowSize: WINDOW_BYTES });
     http2Server.on('session', (session) => session.destroyed || session.setLocalWindowSize(WINDOW_BYTES));
   }

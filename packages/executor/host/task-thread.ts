@@ -1,8 +1,8 @@
-import { setFlagsFromString } from 'node:v8';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, SHARE_ENV, Worker } from 'node:worker_threads';
 import { SparkError, toErrorData } from '../../core/errors.js';
 import { entryPath } from '../../core/home.js';
 import { logger } from '../../core/log/logger.js';
+import { liftHeapFlag } from '../../core/private-apis.js';
 import { emptyMetrics, type TaskEnd, type TaskOutcome, type TaskSpec } from '../../core/task/task.js';
 import type { BlockId } from '../task/host.js';
 import { ThreadControl } from '../thread/control.js';
@@ -286,7 +286,7 @@ export class TaskThread {
 /** Node's flag would override the limit of every new thread. The main thread keeps the heap that it started with. */
 function liftProcessHeapLimit(): void {
   const flags = [...process.execArgv, process.env.NODE_OPTIONS].join(' ');
-  if (/max[-_]old[-_]space[-_]size/.test(flags)) setFlagsFromString('--max-old-space-size=0');
+  if (/max[-_]old[-_]space[-_]size/.test(flags)) liftHeapFlag();
 }
 
 function raise(flag: Int32Array): void {

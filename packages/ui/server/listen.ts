@@ -1,9 +1,10 @@
 // All that an app pays for its pages until someone asks for one: a bound port.
 
-import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+import { createServer, type Server, type Socket } from 'node:net';
 import { hostname } from 'node:os';
 import { SparkError } from '../../core/errors.js';
 import { logger } from '../../core/log/logger.js';
+import { listenNow } from '../../core/private-apis.js';
 import type { Settings } from '../../core/settings/settings.js';
 import { isLoopbackAddress } from './loopback.js';
 import type { Site } from './site.js';
@@ -38,7 +39,8 @@ export function openPages(
     settings.isSet('spark.ui.token.file') ||
     // The default is spared the check, whose patterns take a millisecond to compile.
     (host !== '127.0.0.1' && !isLoopbackAddress(host));
-  const server = bind(host, port, settings.get('spark.port.maxRetries'), options.anyPort === true);
+  const { server, boundPort } = bind(host, port, settings.get('spark.port.maxRetries'), options.anyPort === true);
+  server.on('error', (error) => log.warn(`The web pages cannot be reached: ${error.message}`));
   server.maxConnections = MAX_CONNECTIONS;
   if (!options.keepAlive) server.unref();
 
@@ -67,40 +69,37 @@ export function openPages(
   const wildcard = host === '0.0.0.0' || host === '::';
   const name = (needsToken && process.env.SPARK_PUBLIC_DNS) || (wildcard ? hostname() : host);
   const scheme = settings.get('spark.ssl.enabled') ? 'https' : 'http';
-  const url = `${scheme}://${name.includes(':') ? `[${name}]` : name}:${(server.address() as AddressInfo).port}`;
+  const url = `${scheme}://${name.includes(':') ? `[${name}]` : name}:${boundPort}`;
   log.info(`The web pages are at ${url}`);
   return { url, close };
 }
 
-function bind(host: string, port: number, maxRetries: number, anyPort: boolean): Server {
+interface Bound {
+  server: Server;
+  boundPort: number;
+}
+
+function bind(host: string, port: number, maxRetries: number, anyPort: boolean): Bound {
   const lastPort = port === 0 ? 0 : Math.min(port + maxRetries, 65535);
   for (let tried = port; tried <= lastPort; tried++) {
-    const server = listenNow(host, tried);
-    if (server) return server;
+    const bound = tryPort(host, tried);
+    if (bound) return bound;
   }
-  const anywhere = listenNow(host, 0);
+  const anywhere = tryPort(host, 0);
   if (anywhere && anyPort) return anywhere;
   if (!anywhere) {
     const hint = "Set spark.ui.host to one of this machine's IP addresses, or to 0.0.0.0 for all.";
     throw new SparkError('CANNOT_LISTEN', `The web pages cannot listen on ${host}`, hint);
   }
-  anywhere.close();
+  anywhere.server.close();
   const ports = lastPort === port ? `port ${port} is` : `ports ${port} to ${lastPort} are`;
   const hint = 'Choose another port, or raise spark.port.maxRetries.';
   throw new SparkError('PORT_IN_USE', `The web pages cannot listen on ${host}: ${ports} in use or not allowed`, hint);
 }
 
-interface SynchronousServer extends Server {
-  _listen2(address: string, port: number, family: number, backlog: number): void;
-}
-
-/**
- * `listen` with a host binds only after a lookup, but `sc.uiWebUrl` must be right as soon as the context is
- * made. `_listen2` is the step after that lookup, which Node keeps under this name for outside callers.
- */
-function listenNow(host: string, port: number): Server | undefined {
-  const server = createServer({ pauseOnConnect: true, allowHalfOpen: true, noDelay: true }) as SynchronousServer;
+function tryPort(host: string, port: number): Bound | undefined {
+  const server = createServer({ pauseOnConnect: true, allowHalfOpen: true, noDelay: true });
   server.on('error', (error) => log.debug(`Port ${port}: ${error.message}`));
-  server._listen2(host, port, host.includes(':') ? 6 : 4, 128);
-  return server.listening ? server : undefined;
+  const boundPort = listenNow(server, host, port);
+  return boundPort === undefined ? undefined : { server, boundPort };
 }
