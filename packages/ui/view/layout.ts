@@ -24,7 +24,6 @@ export function pageReply(frame: Frame, { title, body, live = false, status = 20
   const tabs = frame.tabs?.map(
     ({ label, href, current }) => html`<a href="${href}" aria-current="${current ? 'page' : 'false'}">${label}</a>`,
   );
-  // Spelt out, the end of a script tag would have the bundler rewrite the template with a helper that it does not bundle.
   const page = html`<!doctype html>
 <html lang="en">
 <head>
@@ -33,7 +32,7 @@ export function pageReply(frame: Frame, { title, body, live = false, status = 20
 <title>${title}${frame.name && ` · ${frame.name}`}</title>
 <link rel="icon" href="/static/icon.svg">
 ${STYLE_SHEETS.map((name) => html`<link rel="stylesheet" href="/static/${name}">`)}
-<script type="module" src="/static/live.js"></${'script'}>
+<script type="module" src="/static/live.js"></script>
 </head>
 <body>
 <header><div class="bar">
