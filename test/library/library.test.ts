@@ -92,7 +92,8 @@ for (const master of ['local[2]', 'a standalone cluster']) {
 
     const found = JSON.parse(readFileSync(join(out, 'found.json'), 'utf8'));
     ({ appId } = found);
-    assert.deepEqual(found.shipped, [true, false]);
+    assert.deepEqual(found.shipped, [1, 2]);
+    assert.equal(found.sharesState, true);
     assert.deepEqual(found.copies, ['a@0 1', 'a@0 2', 'a@0 3', 'b@1 1', 'b@1 2', 'b@1 3']);
     assert.deepEqual(found.localities, ['NODE_LOCAL', 'NODE_LOCAL']);
     // The second shuffle is spared, since the partitioner is kept.

@@ -1,7 +1,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { HashPartitioner, SparkContext } from 'sparklet';
-import { Copy, countAs, isFirst, pairsFile, repeat, saveAsPairsFile } from 'sparklet/tiny';
+import { Copy, copiesMade, countAs, pairsFile, repeat, saveAsPairsFile } from 'sparklet/tiny';
 
 const [folder] = process.argv.slice(2);
 const sc = new SparkContext();
@@ -19,13 +19,15 @@ sc.addSparkListener({
 // First, so that an executor meets the library's values before its task code.
 found.shipped = await sc
   .parallelize([new Copy('x', 1), new Copy('y', 2)], 2)
-  .map(isFirst)
+  .map((copy) => copy.serial)
   .collect();
 
 const letters = sc.parallelize([...['a', 'b'].entries()], 2);
 const { host } = tasks[0];
 tasks = [];
-await repeat(letters, [host]).count();
+found.sharesState = await repeat(letters, [host])
+  .map(() => copiesMade() > 0)
+  .reduce((a, b) => a && b);
 found.localities = tasks.map(({ locality }) => locality);
 const copies = repeat(letters.partitionBy(new HashPartitioner(2)));
 found.lineage = await copies.groupByKey().toDebugString();

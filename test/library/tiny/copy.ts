@@ -10,12 +10,14 @@ export class Copy<T> {
 
 registerEngineValue('tiny/Copy', Copy);
 
-const FIRST = 1;
+let made = 0;
 
-export function isFirst({ serial }: Copy<unknown>): boolean {
-  return serial === FIRST;
+/** By this thread. Shipped by value and not by name, it would give the driver's zero. */
+export function copiesMade(): number {
+  return made;
 }
 
 export function copiesOf<T>(value: T, count: number): Copy<T>[] {
-  return Array.from({ length: count }, (_, at) => new Copy(value, FIRST + at));
+  made += count;
+  return Array.from({ length: count }, (_, at) => new Copy(value, at + 1));
 }

@@ -8,7 +8,7 @@ import { repeatedRdd } from '../repeated.js';
 import '../library.js';
 import { pairsInput, pairsOutput } from '../pairs/format.js';
 
-export { Copy, isFirst } from '../copy.js';
+export { Copy, copiesMade } from '../copy.js';
 
 declare module '../../core/plan/builtin.js' {
   interface TaskModules {
