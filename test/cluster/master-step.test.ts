@@ -230,6 +230,16 @@ test("case 38: a supervised driver's worker times out and comes back, and one dr
   assert.deepEqual(bench.told('steady', 'killDriverId'), [second], 'the old id still names the submission');
 });
 
+test('a worker gets no work while a driver that the master gave up still holds its cores', () => {
+  const bench = new Bench();
+  bench.worker('w', 1, 1024, { driverIds: ['old'] });
+  bench.app('app');
+  assert.deepEqual([bench.told('w', 'killDriverId'), bench.layout('app')], [['old'], {}]);
+  assert.match(bench.told('app', 'shortfall')[0], /w has room once it has ended old/);
+  bench.fromWorker('w', { driverExit: { driverId: 'old', state: 'KILLED', reason: '' } });
+  assert.deepEqual(bench.layout('app'), { w: [1] });
+});
+
 test('case 39: an app whose executors never start is removed at the limit', () => {
   const bench = new Bench({ 'spark.deploy.maxExecutorRetries': '3' });
   bench.worker('w', 1);

@@ -1,9 +1,13 @@
+import { retain } from '../../core/cluster/retain.js';
 import { formatDuration } from '../../core/units.js';
 import type { HeartbeatTimes } from '../../executor/host/heartbeats.js';
 import type { ClusterManager, ExecutorEnd } from './manager.js';
 
 /** After a connection drops, the cluster gets this long to say why. */
 export const EXPLANATION_WAIT_MS = 2000;
+
+/** An executor calls only once, as it starts, so one that ended this many executors ago will not. */
+const RETAINED_EXECUTORS = 10_000;
 
 export interface RosterListener extends Pick<ClusterManager, 'executorStarted' | 'killExecutors'> {
   /** Once for each executor that was admitted. `asked`: the driver itself wanted it gone. */
@@ -16,7 +20,7 @@ export class Roster {
   /** Each executor's silence, in checks and not by the clock: time for which the driver was busy does not count. */
   readonly #silentChecks = new Map<string, number>();
   /** These may not join again, as their tasks and output have been written off. */
-  readonly #ended = new Set<string>();
+  readonly #ended = new Map<string, true>();
 
   constructor(
     private readonly times: Omit<HeartbeatTimes, 'intervalMs'>,
@@ -61,11 +65,17 @@ export class Roster {
   }
 
   drain(executorId: string): void {
-    if (this.#silentChecks.has(executorId)) this.listener.executorDraining(executorId);
+    if (this.#silentChecks.has(executorId)) {
+      this.listener.executorDraining(executorId);
+    } else if (!this.#ended.has(executorId)) {
+      // It is still starting. If it joined, nothing would tell the scheduler to let it go.
+      this.listener.killExecutors([executorId], { replace: true });
+      this.end({ executorId, reason: 'its worker is being drained', causedByApp: false });
+    }
   }
 
   end(end: ExecutorEnd, asked = false): void {
-    this.#ended.add(end.executorId);
+    retain(this.#ended, end.executorId, true, RETAINED_EXECUTORS);
     if (this.#silentChecks.delete(end.executorId)) this.listener.executorLost(end, asked);
   }
 }

@@ -21,7 +21,9 @@ function byPreference(a: Worker, b: Worker): number {
 }
 
 function withRoom(workers: readonly Worker[], cores: number, memoryMb: number): Worker[] {
-  return workers.filter((worker) => worker.freeCores >= cores && worker.freeMemoryMb >= memoryMb).sort(byPreference);
+  return workers
+    .filter((worker) => worker.strangers.size === 0 && worker.freeCores >= cores && worker.freeMemoryMb >= memoryMb)
+    .sort(byPreference);
 }
 
 function launchDriver(state: MasterState, driver: Driver, workers: readonly Worker[]): void {
@@ -112,6 +114,8 @@ function describeOffer(workers: readonly Worker[], { cores, memoryMb }: { cores:
   const best = large.reduce((a, b) => (byPreference(a, b) < 0 ? a : b));
   const holders = new Set([...best.executors].map(({ grant }) => grant.appId));
   for (const { id } of best.drivers) holders.add(id);
+  const [stranger] = best.strangers;
+  if (stranger) return `${best.description.id} has room once it has ended ${stranger}, which was given up.`;
   const room = `Of ${count}, the freest that is large enough has ${amount(best.freeCores, best.freeMemoryMb)} free`;
   return holders.size === 0 ? `${room}.` : `${room}; the rest is held by ${[...holders].slice(0, 3).join(', ')}.`;
 }

@@ -35,6 +35,8 @@ export interface Worker {
   freeMemoryMb: number;
   executors: Set<Executor>;
   drivers: Set<Driver>;
+  /** Drivers that it runs although they are not its own, until it reports them gone. Their size is not known. */
+  strangers: Set<string>;
   /** Those that may have files on it. */
   apps: Set<App>;
 }
@@ -150,6 +152,7 @@ export function newWorker(description: WorkerDescription, nowMs: number): Worker
     freeMemoryMb: description.memoryMb,
     executors: new Set(),
     drivers: new Set(),
+    strangers: new Set(),
     apps: new Set(),
   };
 }

@@ -31,6 +31,7 @@ function executorOn(worker: Worker, name: { appId: string; executorId: string })
 }
 
 function onDriverExit(state: MasterState, worker: Worker, exit: DriverExit): void {
+  worker.strangers.delete(exit.driverId);
   const driver = state.drivers.get(exit.driverId);
   if (driver?.worker === worker) endDriver(state, driver, exit.state as Driver['state'], exit.reason);
 }
@@ -122,9 +123,10 @@ function reconcileDrivers(state: MasterState, worker: Worker, report: RegisterWo
       saveDriver(state, driver);
     }
   }
+  worker.strangers = new Set(report.driverIds.filter((id) => state.drivers.get(id)?.worker !== worker));
   for (const id of report.driverIds) {
-    const driver = state.drivers.get(id);
-    if (driver?.worker !== worker || driver.killRequested) tellWorker(state, worker, { killDriverId: id });
+    if (worker.strangers.has(id) || state.drivers.get(id)?.killRequested)
+      tellWorker(state, worker, { killDriverId: id });
   }
 }
 

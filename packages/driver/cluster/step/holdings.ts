@@ -1,17 +1,17 @@
 // The app's executors and workers, kept in step with the master's books.
 import { UNLIMITED } from '../../../core/cluster/limits.js';
 import type { AppHoldings, PlacedExecutor } from '../../../core/cluster/protocol.js';
+import { retain } from '../../../core/cluster/retain.js';
 import type { ExecutorEnd } from '../manager.js';
 import { noteLaunchFailure } from './notices.js';
 import { type AppState, type HeldExecutor, tellMaster } from './state.js';
 
-/** Only stale ones pile up. */
-const MAX_EARLY_EXECUTORS = 10_000;
+const MAX_UNHELD = 10_000;
 
 export function markStarted(state: AppState, executorId: string): void {
   const executor = state.executors.get(executorId);
   if (executor) executor.started = true;
-  else if (state.startedEarly.size < MAX_EARLY_EXECUTORS) state.startedEarly.add(executorId);
+  else retain(state.unheld, executorId, 'started', MAX_UNHELD);
   tellMaster(state, { startedExecutorId: executorId });
 }
 
@@ -31,7 +31,10 @@ export function kill(state: AppState, executorIds: readonly string[], replace: b
     setLimit(state, Math.min(state.limit, wanted - fewer));
   }
   for (const executor of doomed) executor.killed = true;
-  for (const killExecutorId of executorIds) tellMaster(state, { killExecutorId });
+  for (const killExecutorId of executorIds) {
+    if (!state.executors.has(killExecutorId)) retain(state.unheld, killExecutorId, 'gone', MAX_UNHELD);
+    tellMaster(state, { killExecutorId });
+  }
 }
 
 /** Learns what it missed while the master was away, and repeats what the master may have missed. */
@@ -55,7 +58,9 @@ export function catchUp(state: AppState, { executors, workerIds }: AppHoldings):
 export function place(state: AppState, placed: PlacedExecutor): void {
   const { executorId, workerId, transferAddress, draining } = placed;
   const known = state.executors.get(executorId);
-  const fresh = { started: state.startedEarly.delete(executorId), killed: false };
+  const fate = state.unheld.get(executorId);
+  const fresh = { started: fate === 'started', killed: fate === 'gone' };
+  state.unheld.delete(executorId);
   state.executors.set(executorId, { ...fresh, ...known, ...placed });
   state.workers.set(workerId, transferAddress);
   if (draining && !known?.draining) state.commands.push({ kind: 'executorDraining', executorId });
@@ -64,6 +69,7 @@ export function place(state: AppState, placed: PlacedExecutor): void {
 export function endExecutor(state: AppState, { executorId, reason, causedByApp }: ExecutorEnd): void {
   const executor = state.executors.get(executorId);
   state.executors.delete(executorId);
+  retain(state.unheld, executorId, 'gone', MAX_UNHELD);
   if (executor && !executor.started && !executor.killed) noteLaunchFailure(state, executor.workerId, reason);
   state.commands.push({ kind: 'executorEnded', end: { executorId, reason, causedByApp } });
 }

@@ -17,8 +17,11 @@ export interface AppState {
   executors: Map<string, HeldExecutor>;
   /** The transfer address of each worker that may hold the app's files. */
   workers: Map<string, string>;
-  /** Executors may reach the driver before the master's word of them does. */
-  startedEarly: Set<string>;
+  /**
+   * What the driver knows of executors that it does not hold. One may reach it before the master's word does, and a
+   * recovered master may list one that the driver has written off.
+   */
+  unheld: Map<string, 'started' | 'gone'>;
   /** The master's word on why the app has no executor. */
   shortfall: string;
   lastFailedWorker: string;
@@ -57,7 +60,7 @@ export function initialState(limit: number): AppState {
     uiUrl: '',
     executors: new Map(),
     workers: new Map(),
-    startedEarly: new Set(),
+    unheld: new Map(),
     shortfall: '',
     lastFailedWorker: '',
     awaited: { executorId: '', checks: 0 },
