@@ -1,8 +1,10 @@
-// npm run simulate -- [--seeds 10000] [--first 0] [--only scheduler]
+// npm run simulate -- [--seeds 10000] [--first 0] [--only cluster|scheduler]
 // npm run simulate -- --scale [--workers 1000] [--tasks 1000000]
 import { existsSync, readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { runSeeds } from './seeds.js';
+import { bundled, runSeeds } from './seeds.js';
+
+const SEEDS_PER_LINE = 5000;
 
 const { values } = parseArgs({
   options: {
@@ -28,9 +30,19 @@ if (values.scale) {
   const names = readdirSync(new URL('.', import.meta.url)).filter((name) => existsSync(scenarioOf(name)));
   if (values.only && !names.includes(values.only)) throw new Error(`--only takes one of ${names.join(', ')}`);
   for (const name of values.only ? [values.only] : names) {
-    const { scenario } = await import(scenarioOf(name).href);
-    const totals = runSeeds(scenario, whole('first', 0), whole('seeds', 1));
-    console.log(`${name}: ${values.seeds} seeds passed`);
+    const [first, seeds] = [whole('first', 0), whole('seeds', 1)];
+    // One seed is a replay, whose stack trace should name the source files.
+    const { href } = scenarioOf(name);
+    const scenario = seeds === 1 ? (await import(href)).scenario : await bundled(`test/simulation/${name}/scenario.ts`);
+    const totals = {};
+    const before = process.cpuUsage();
+    for (let done = 0; done < seeds; ) {
+      const batch = Math.min(SEEDS_PER_LINE, seeds - done);
+      runSeeds(scenario, first + done, batch, totals);
+      done += batch;
+      const { user, system } = process.cpuUsage(before);
+      console.log(`${name}: ${done} seeds passed, in ${Math.round((user + system) / 1e6)} s of CPU time`);
+    }
     console.table(Object.fromEntries(Object.entries(totals).sort()));
   }
 }

@@ -2,15 +2,19 @@ import { mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { build } from 'esbuild';
+import { build, type Plugin } from 'esbuild';
 import { packageRoot } from '../../packages/core/home.js';
 
 /** Plays one seed, and throws if anything was wrong. Gives how often each thing of note happened. */
 export type Scenario = (seed: number) => Record<string, number>;
 
 /** Adds up the counts, by which a test can show that the faults really happened. */
-export function runSeeds(scenario: Scenario, first: number, count: number): Record<string, number> {
-  const totals: Record<string, number> = {};
+export function runSeeds(
+  scenario: Scenario,
+  first: number,
+  count: number,
+  totals: Record<string, number> = {},
+): Record<string, number> {
   for (let seed = first; seed < first + count; seed++) {
     try {
       for (const [what, times] of Object.entries(scenario(seed))) totals[what] = (totals[what] ?? 0) + times;
@@ -31,14 +35,24 @@ export interface PlantedBug {
 }
 
 /** The `scenario` that a module exports, built over a copy of the source that has a bug in it. */
-export async function withPlantedBug(scenarioFile: string, { file, find, replace }: PlantedBug): Promise<Scenario> {
+export function withPlantedBug(scenarioFile: string, { file, find, replace }: PlantedBug): Promise<Scenario> {
   const path = join(packageRoot, file);
   const pieces = readFileSync(path, 'utf8').split(find);
   if (pieces.length !== 2) throw new Error(`${file} has ${pieces.length - 1} places for the bug, not one: ${find}`);
-  const folder = mkdtempSync(join(tmpdir(), 'sparklet-planted-'));
+  const planted = { contents: pieces.join(replace), loader: 'ts' as const };
+  return bundled(scenarioFile, [
+    {
+      name: 'plant',
+      setup: ({ onLoad }) => onLoad({ filter: /\.ts$/ }, (load) => (load.path === path ? planted : null)),
+    },
+  ]);
+}
+
+/** The same with no bug. It runs faster than under the tests' loader, which spends time on naming each closure. */
+export async function bundled(scenarioFile: string, plugins: Plugin[] = []): Promise<Scenario> {
+  const folder = mkdtempSync(join(tmpdir(), 'sparklet-scenario-'));
   try {
     const outfile = join(folder, 'scenario.mjs');
-    const planted = { contents: pieces.join(replace), loader: 'ts' as const };
     await build({
       entryPoints: [join(packageRoot, scenarioFile)],
       outfile,
@@ -47,12 +61,7 @@ export async function withPlantedBug(scenarioFile: string, { file, find, replace
       format: 'esm',
       platform: 'node',
       logLevel: 'error',
-      plugins: [
-        {
-          name: 'plant',
-          setup: ({ onLoad }) => onLoad({ filter: /\.ts$/ }, (load) => (load.path === path ? planted : null)),
-        },
-      ],
+      plugins,
     });
     symlinkSync(join(packageRoot, 'node_modules'), join(folder, 'node_modules'));
     return (await import(pathToFileURL(outfile).href)).scenario;

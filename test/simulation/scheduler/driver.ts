@@ -24,6 +24,7 @@ export class SimulatedDriver {
   private readonly dropsUnderWay = new Set<{ rddId: number; waitingFor: Set<SimulatedExecutor> }>();
   private isScheduleDue = false;
   private wakes = 0;
+  private stopped = false;
 
   constructor(
     private readonly world: AppWorld,
@@ -37,19 +38,26 @@ export class SimulatedDriver {
 
   /** Events that arrive at the same moment share one round of scheduling, as those of one message do. */
   receive(event: SchedulerEvent): void {
+    if (this.stopped) return;
     if (event.kind === 'executorLost') this.forgetExecutor(event.executorId);
     this.play(event);
     if (this.isScheduleDue) return;
     this.isScheduleDue = true;
     this.world.timeline.after(0, () => {
+      if (this.stopped) return;
       this.isScheduleDue = false;
       this.play({ kind: 'schedule' });
       checkProgress(this.state);
     });
   }
 
+  stop(): void {
+    this.stopped = true;
+    this.bundles.withdrawAll();
+  }
+
   knows({ info }: SimulatedExecutor): boolean {
-    return this.state.tasks.executors.has(info.executorId);
+    return !this.stopped && this.state.tasks.executors.has(info.executorId);
   }
 
   mapStatuses(shuffleId: number): readonly (MapStatus | undefined)[] {

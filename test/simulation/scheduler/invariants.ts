@@ -7,7 +7,9 @@ import type { State } from '../../../packages/driver/scheduler/state.js';
 import { mayRun } from '../../../packages/driver/scheduler/tasks/exclusion.js';
 
 function countOf<T>(items: Iterable<T>, chosen: (item: T) => unknown): number {
-  return [...items].filter(chosen).length;
+  let count = 0;
+  for (const item of items) if (chosen(item)) count++;
+  return count;
 }
 
 /** After every event: each counter says what counting would, and no task has fallen between the cracks. */
