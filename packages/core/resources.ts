@@ -3,6 +3,9 @@ import { SparkError } from './errors.js';
 /** Bytes, or a function that makes them each time that an executor asks. */
 export type ResourceSource = Uint8Array | (() => Uint8Array);
 
+/** Starts the key of a resource that threads read in place. An executor holds it, within its budget, until it is released. */
+export const PINNED = 'pinned/';
+
 const published = new Map<string, ResourceSource>();
 const withdrawalListeners = new Set<(key: string) => void>();
 let fetchFromDriver: ((key: string) => Uint8Array) | undefined;

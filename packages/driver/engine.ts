@@ -115,9 +115,14 @@ export class Engine {
     this.backend.cleaner.whenUnreachable(owner, () => void this.unpersist(rddId));
   }
 
-  /** Drops the executors' copies of a resource, which stays published. */
-  releaseResource(key: string): Promise<void> {
-    return this.backend.releaseResources([key]);
+  /** Drops the executors' copies of resources, which stay published. */
+  releaseResources(keys: string[]): Promise<void> {
+    return this.backend.releaseResources(keys);
+  }
+
+  /** Counts memory that only a collection of the driver's garbage will free. */
+  notePiledUp(bytes: number): void {
+    this.backend.cleaner.notePiledUp(bytes);
   }
 
   withdrawWhenUnreachable(owner: object, key: string): void {

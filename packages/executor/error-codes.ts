@@ -5,6 +5,7 @@ declare module '../core/errors.js' {
     ACCUMULATOR_NOT_REGISTERED: true;
     ACCUMULATOR_OUTSIDE_TASK: true;
     ASYNC_FUNCTION: true;
+    BROADCAST_CHANGED: true;
     BROADCAST_DESTROYED: true;
     CHECKPOINT_LOST: true;
     COMMIT_DENIED: true;

@@ -10,7 +10,7 @@ const HELPERS = `
 
 function reads(body: string, shape = {}): boolean {
   const f = new Function('b', `${HELPERS}; return (i, out) => { ${body} };`)();
-  return onlyReads(originOf(f), 'b', { fields: undefined, hasBuffer: false, ...shape }, originOf);
+  return onlyReads(originOf(f), 'b', { fields: undefined, hasBuffer: false, ...shape });
 }
 
 const lines = (text: string): string[] => text.trim().split(/\n\s*/);

@@ -3,6 +3,7 @@ import { after, before, describe } from 'node:test';
 import { SparkConf, SparkContext } from 'sparklet';
 import { accounting } from './seams/accounting.js';
 import { cancelling } from './seams/cancelling.js';
+import { sharedMemory } from './seams/shared-memory.js';
 
 const conf = {
   'spark.ui.enabled': 'false',
@@ -22,6 +23,6 @@ for (const master of ['local[2]', 'local-cluster[1,2,512]']) {
       app.sc = new SparkContext(new SparkConf().setMaster(master).setAppName('seams').setAll(Object.entries(conf)));
     });
     after(() => app.sc.stop());
-    for (const part of [accounting, cancelling]) part(app);
+    for (const part of [sharedMemory, accounting, cancelling]) part(app);
   });
 }

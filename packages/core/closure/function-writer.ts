@@ -15,6 +15,7 @@ import { Injected } from './names.js';
 import { type FunctionNode, linkedId, NodeTag, type Slot } from './nodes.js';
 import { DRIVER_ID } from './options.js';
 import { isAppGlobal, moduleExporting } from './references.js';
+import { standInFor } from './stand-ins.js';
 import { type Template, templateOf } from './template.js';
 import { type Member, UNSET, type Use, valueIn } from './variables.js';
 
@@ -139,7 +140,7 @@ export class FunctionWriter {
     const value = found === UNSET ? undefined : found;
     const shipped = isRequire(value)
       ? this.loader(owner, 'require', analysis.requires, script.file)
-      : (this.usedPart(owner, value, free) ?? value);
+      : (this.usedPart(owner, value, free) ?? standInFor(value, name, origin));
     const lowered = this.graph.value(shipped, variable(name));
     const slot: Slot = [this.graph.current, slots.size];
     this.uses.push({ slot, name, value, node: linkedId(lowered), assigns, owner, location, scope, depth });

@@ -162,6 +162,23 @@ export function allScripts(): Debugger.ScriptParsedEventDataType[] {
   return scripts;
 }
 
+/** The bytes that a module was compiled from. Cloning it announces its script again, which tells it from the others. */
+export function wasmBytecode(module: WebAssembly.Module): Buffer | undefined {
+  let latest: string | undefined;
+  let bytecode: string | undefined;
+  const onScript = ({ scriptId }: Debugger.ScriptParsedEventDataType): void => {
+    latest = scriptId;
+  };
+  debugging('Debugger.scriptParsed', onScript, () => {
+    // Node's own code for this loads on first use, and would be announced too.
+    structuredClone(0);
+    latest = undefined;
+    structuredClone(module);
+    if (latest) ({ bytecode } = post<{ bytecode?: string }>('Debugger.getScriptSource', { scriptId: latest }));
+  });
+  return bytecode === undefined ? undefined : Buffer.from(bytecode, 'base64');
+}
+
 /** The `this` of the innermost running function of a script whose current position `accepts`. */
 export function thisOnStack(
   scriptId: string,

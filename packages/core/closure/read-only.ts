@@ -1,8 +1,10 @@
 // JavaScript cannot protect a typed array from writes, and some APIs refuse one in shared memory. So a function gets a
 // broadcast's arrays in place only if its source shows that it just reads them. Whatever is not listed here may write.
 import type { AnyNode } from 'acorn';
-import type { Origin } from './functions.js';
+import { type Origin, originOf } from './functions.js';
+import type { Scope } from './inspector.js';
 import { childrenOf, freeReferences, variablesOf } from './syntax.js';
+import { valueIn } from './variables.js';
 
 type Source = Extract<Origin, { kind: 'source' }>;
 
@@ -38,7 +40,6 @@ class Reading {
   constructor(
     private readonly source: Source,
     private readonly shape: Shape,
-    private readonly originOf: (f: object) => Origin,
     private readonly depth = 0,
   ) {
     const { program } = source.analysis.parsed;
@@ -188,15 +189,16 @@ class Reading {
     }
     if (f?.type !== 'Identifier' || !this.free.has(f) || this.depth === MAX_CALL_DEPTH) return false;
     if (this.source.analysis.free.find(({ name }) => name === f.name)?.assignments.length) return false;
-    const callee = this.scopeOf(f.name)?.[f.name];
-    const origin = typeof callee === 'function' ? this.originOf(callee) : undefined;
+    const scope = this.scopeOf(f.name);
+    const callee = scope && valueIn(scope, f.name);
+    const origin = typeof callee === 'function' ? originOf(callee) : undefined;
     if (origin?.kind !== 'source') return false;
-    const inner = new Reading(origin, this.shape, this.originOf, this.depth + 1);
+    const inner = new Reading(origin, this.shape, this.depth + 1);
     return !inner.isOpaque && inner.parameter(origin.analysis.parsed.root, position, role);
   }
 
-  private scopeOf(name: string): Record<string, unknown> | undefined {
-    return this.source.scopes.find(({ object }) => Object.hasOwn(object, name))?.object;
+  private scopeOf(name: string): Scope | undefined {
+    return this.source.scopes.find(({ object }) => Object.hasOwn(object, name));
   }
 }
 
@@ -206,6 +208,6 @@ function nameOf(key: AnyNode, computed: boolean): string | undefined {
 }
 
 /** Whether a function does no more than read the arrays of the broadcast in its variable `name`. */
-export function onlyReads(source: Source, name: string, shape: Shape, originOf: (f: object) => Origin): boolean {
-  return new Reading(source, shape, originOf).captured(name);
+export function onlyReads(source: Source, name: string, shape: Shape): boolean {
+  return new Reading(source, shape).captured(name);
 }

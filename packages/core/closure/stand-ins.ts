@@ -1,6 +1,6 @@
 import { isSharedArrayBuffer } from 'node:util/types';
 import { warnOnce } from '../log/once.js';
-import { type Origin, originOf } from './functions.js';
+import type { Origin } from './functions.js';
 import { onlyReads, type Shape } from './read-only.js';
 
 const readers = new WeakMap<object, { shape: Shape; standIn: object }>();
@@ -20,5 +20,5 @@ export function standInFor(value: unknown, name: string, source: Extract<Origin,
     );
   }
   const offer = readers.get(value as object);
-  return offer && onlyReads(source, name, offer.shape, originOf) ? offer.standIn : value;
+  return offer && onlyReads(source, name, offer.shape) ? offer.standIn : value;
 }

@@ -1,8 +1,7 @@
 import { registerEngineValue, type ShippedForm, shipAs } from '../../core/closure/engine-values.js';
-import { instantiateBytes } from '../../core/closure/instantiate.js';
 import { SparkError } from '../../core/errors.js';
-import { fetchResource } from '../../core/resources.js';
-import { onResourceReleased } from '../../core/thread-hooks.js';
+import { currentTask } from '../task/current.js';
+import { type ArrayPlace, loadSlot, type Slot, unshare } from './broadcast-value.js';
 
 /** The driver's hold on a broadcast value. */
 export interface BroadcastOwner {
@@ -11,37 +10,25 @@ export interface BroadcastOwner {
   destroy(): void;
 }
 
-interface Slot {
-  value: unknown;
-  released: boolean;
-}
-
-/** This thread's decoded values, by resource key. */
-const slots = new Map<string, Slot>();
-
-onResourceReleased((key) => {
-  Object.assign(slots.get(key) ?? {}, { value: undefined, released: true });
-  slots.delete(key);
-});
-
-function load(key: string): Slot {
-  const slot = slots.get(key) ?? { value: instantiateBytes(fetchResource(key)), released: false };
-  slots.set(key, slot);
-  return slot;
+/** Where a broadcast's bytes are. `inPlace` is set for a function that only reads its arrays. */
+interface Address {
+  key: string;
+  arrays: readonly ArrayPlace[];
+  inPlace?: boolean;
 }
 
 /** A read-only value that each executor fetches once, however many tasks and jobs use it. */
 export class Broadcast<T> {
   readonly id: number;
-  readonly #key: string;
+  readonly #address: Address;
   readonly #owner: BroadcastOwner | undefined;
   #slot: Slot;
   #destroyed = false;
 
   /** @internal */
-  constructor(id: number, key: string, onDriver?: { value: T; owner: BroadcastOwner }) {
+  constructor(id: number, address: Address, onDriver?: { value: T; owner: BroadcastOwner }) {
     this.id = id;
-    this.#key = key;
+    this.#address = address;
     this.#owner = onDriver?.owner;
     this.#slot = { value: onDriver?.value, released: !onDriver };
   }
@@ -50,9 +37,19 @@ export class Broadcast<T> {
   get value(): T {
     if (this.#slot.released) {
       this.#checkAlive();
-      this.#slot = load(this.#key);
+      this.#slot = loadSlot(this.#address.key, this.#address.arrays);
     }
-    return this.#slot.value as T;
+    const slot = this.#slot;
+    if (slot.shared !== undefined) {
+      if (this.#address.inPlace) slot.reader = currentTask()?.spec.taskId;
+      else unshare(slot, this.toString());
+    }
+    return slot.value as T;
+  }
+
+  /** @internal Travels as this broadcast does, for code that promises not to write to its arrays. */
+  inPlace(): object {
+    return new InPlace(this);
   }
 
   /** Drops the executors' copies. They are fetched again if a task needs them. */
@@ -74,7 +71,12 @@ export class Broadcast<T> {
   /** @internal */
   [shipAs](): ShippedForm {
     this.#checkAlive();
-    return { factory: 'broadcastInTask', args: [this.id, this.#key], immutable: true, holds: this.#owner?.captured };
+    return {
+      factory: 'broadcastInTask',
+      args: [this.id, this.#address],
+      immutable: true,
+      holds: this.#owner?.captured,
+    };
   }
 
   #driver(): BroadcastOwner {
@@ -93,5 +95,15 @@ export class Broadcast<T> {
   }
 }
 
+class InPlace {
+  constructor(private readonly broadcast: Broadcast<unknown>) {}
+
+  [shipAs](): ShippedForm {
+    const form = this.broadcast[shipAs]();
+    const [id, address] = form.args as [number, Address];
+    return { ...form, args: [id, { ...address, inPlace: true }] };
+  }
+}
+
 registerEngineValue('Broadcast', Broadcast);
-registerEngineValue('broadcastInTask', (id: number, key: string) => new Broadcast(id, key));
+registerEngineValue('broadcastInTask', (id: number, address: Address) => new Broadcast(id, address));

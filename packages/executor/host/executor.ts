@@ -56,7 +56,7 @@ export class Executor {
     const freed = (bytes: number): void => this.freed(bytes);
     this.driver = new Link(options.sendToDriver, this.handlers());
     this.ledger = MemoryLedger.create(options.memoryBytes, cores, settings);
-    this.resources = new ResourceCache(options.memoryBytes / 4, this.driver, network, freed);
+    this.resources = new ResourceCache(this.ledger, this.driver, network, freed);
     const forwards = clustered && settings.get('spark.executor.forwardOutput');
     this.output = new TaskOutput(forwards ? (text) => this.driver.tell('printed', text) : undefined);
     this.blocks = new BlockManager({

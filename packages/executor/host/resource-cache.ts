@@ -1,7 +1,9 @@
 import { crc32 } from 'node:zlib';
 import { messageOf, SparkError } from '../../core/errors.js';
 import { logger } from '../../core/log/logger.js';
+import { PINNED } from '../../core/resources.js';
 import { KiB } from '../../core/units.js';
+import type { MemoryLedger } from '../memory/ledger.js';
 import { forPosting, sharedBytes, toShared } from './bytes.js';
 import type { Link } from './link.js';
 import type { Network } from './network.js';
@@ -26,9 +28,8 @@ export class ResourceCache {
   /** The least recently used comes first. */
   private readonly entries = new Map<string, Entry>();
 
-  /** Past `maxBytes` it lets go of all but the newest. A thread that still needs one has it fetched again. */
   constructor(
-    private readonly maxBytes: number,
+    private readonly ledger: MemoryLedger,
     private readonly driver: Link<DriverCalls>,
     private readonly network: () => Network,
     private readonly onFreed: (bytes: number) => void,
@@ -44,7 +45,9 @@ export class ResourceCache {
     entry.whole.then(
       (bytes) => {
         entry.bytes = bytes;
-        if (bytes.length > SMALL_RESOURCE_BYTES) this.trim(entry);
+        if (this.entries.get(key) !== entry) return;
+        if (key.startsWith(PINNED)) this.ledger.forceStorage(bytes.length);
+        else if (bytes.length > SMALL_RESOURCE_BYTES) this.trim(entry);
       },
       () => this.entries.get(key) === entry && this.entries.delete(key),
     );
@@ -65,14 +68,18 @@ export class ResourceCache {
   }
 
   release(key: string): void {
-    this.onFreed(this.peek(key)?.length ?? 0);
+    const sizeBytes = this.peek(key)?.length ?? 0;
+    if (key.startsWith(PINNED)) this.ledger.releaseStorage(sizeBytes);
+    this.onFreed(sizeBytes);
     this.entries.delete(key);
   }
 
+  /** Past a quarter of the memory, lets go of all but the newest. A thread that needs one has it fetched again. */
   private trim(newest: Entry): void {
-    let heldBytes = [...this.entries.values()].reduce((sum, { bytes }) => sum + (bytes?.length ?? 0), 0);
-    for (const [key, entry] of this.entries) {
-      if (heldBytes <= this.maxBytes) return;
+    const loose = [...this.entries].filter(([key]) => !key.startsWith(PINNED));
+    let heldBytes = loose.reduce((sum, [, { bytes }]) => sum + (bytes?.length ?? 0), 0);
+    for (const [key, entry] of loose) {
+      if (heldBytes <= this.ledger.state.memoryBytes / 4) return;
       if (entry === newest || !entry.bytes) continue;
       heldBytes -= entry.bytes.length;
       this.release(key);
@@ -82,7 +89,10 @@ export class ResourceCache {
   private async download(key: string, chunks: Uint8Array[]): Promise<Uint8Array> {
     const offer = await this.driver.ask('resource', key);
     if ('bytes' in offer) {
-      return offer.bytes.length > SMALL_RESOURCE_BYTES ? toShared([offer.bytes]) : forPosting(offer.bytes);
+      // An executor in the driver's process reads the driver's own copy.
+      if (offer.bytes.buffer instanceof SharedArrayBuffer) return offer.bytes;
+      const shared = key.startsWith(PINNED) || offer.bytes.length > SMALL_RESOURCE_BYTES;
+      return shared ? toShared([offer.bytes]) : forPosting(offer.bytes);
     }
     const { manifest } = offer;
     const bytes = sharedBytes(manifest.sizeBytes);

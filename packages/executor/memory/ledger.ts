@@ -73,6 +73,11 @@ export class MemoryLedger {
     return false;
   }
 
+  /** For what must be held whether it fits or not. Blocks then make way. */
+  forceStorage(bytes: number): void {
+    this.addStorage(bytes);
+  }
+
   releaseStorage(bytes: number): void {
     this.addStorage(-bytes);
   }
