@@ -115,12 +115,17 @@ export class Engine {
     this.backend.cleaner.whenUnreachable(owner, () => void this.unpersist(rddId));
   }
 
+  /** `cleanUp` must not refer to `owner`. */
+  whenUnreachable(owner: object, cleanUp: () => void): void {
+    this.backend.cleaner.whenUnreachable(owner, cleanUp);
+  }
+
   /** Drops the executors' copies of resources, which stay published. */
   releaseResources(keys: string[]): Promise<void> {
     return this.backend.releaseResources(keys);
   }
 
-  /** Counts memory that only a collection of the driver's garbage will free. */
+  /** Counts memory or files that only a collection of the driver's garbage will free. */
   notePiledUp(bytes: number): void {
     this.backend.cleaner.notePiledUp(bytes);
   }

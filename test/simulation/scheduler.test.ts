@@ -8,7 +8,8 @@ test('500 seeds pass, and reach every kind of fault and recovery', () => {
   const totals = runSeeds(scenario, 0, 500);
   const faults = ['crashes', 'lost workers', 'partitions', 'lost files', 'duplicated messages', 'evictions', 'drains'];
   const recoveries = ['rollbacks', 'jobs started over', 'cached RDDs voided', 'denied commits', 'speculative tasks'];
-  for (const what of [...faults, ...recoveries, 'exclusions', 'recalls']) assert(totals[what] >= 10, what);
+  for (const what of [...faults, ...recoveries, 'exclusions', 'recalls', 'lineages fetched'])
+    assert(totals[what] >= 10, what);
   assert(totals['jobs succeeded'] > 1000);
 });
 
@@ -26,7 +27,7 @@ test('1,000 workers are all kept busy', async () => {
 const bugs: [what: string, file: string, find: string, replace: string, symptom: RegExp][] = [
   ['a changed rerun is not rolled back', 'dag/outcomes.ts', 'if (changed) rollBack(state, stage);', '', /is wrong/],
   ['a task that read the old version still counts', 'dag/outcomes.ts', '!attempt.stale && ', '', /is wrong/],
-  ['a rollback stops at the first shuffle', 'dag/recovery.ts', 'replaced.add(reader)', 'void reader', /is wrong/],
+  ['a rollback stops at the first shuffle', 'dag/recovery.ts', 'replaced.push(shuffle)', 'void 0', /is wrong/],
   ['a rollback leaves cached blocks', 'dag/recovery.ts', 'dag.purge.due.add(rddId)', 'void 0', /is wrong/],
   [
     'a rollback keeps the results of a save',

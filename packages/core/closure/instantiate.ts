@@ -1,6 +1,6 @@
 import type { Class } from '../codec/kinds.js';
 import type { Captured } from '../plan/shipped.js';
-import { classWithId } from './class-table.js';
+import { allClasses, classWithId } from './class-table.js';
 import { Heap } from './heap/heap.js';
 import type { HeapPlan } from './heap/plan.js';
 
@@ -16,6 +16,22 @@ export function openHeap(plan: HeapPlan | undefined): Heap {
 export function closeHeap(): void {
   running?.close();
   running = undefined;
+}
+
+/** Sets the task's heap aside while `run` computes a lineage that was left out of its stage, in a heap of its own. */
+export async function withOtherHeap<T>(plan: HeapPlan | undefined, run: (heap: Heap) => Promise<T>): Promise<T> {
+  const own = running;
+  const shown = [...allClasses()].flatMap(({ built }) => built?.shown ?? []);
+  for (const state of shown) state.keepChanges();
+  try {
+    return await run(openHeap(plan));
+  } finally {
+    closeHeap();
+    running = own;
+    for (const state of shown) state.show();
+    // The other heap may have brought new classes.
+    own?.start();
+  }
 }
 
 /** A class that this thread has, or that the task's stage brings, in the state that the task must see. */

@@ -45,8 +45,11 @@ export interface BundleNode {
   /** The user's call that made it, such as `sortBy at app.ts:12`, for messages. */
   site: string;
   numPartitions: number;
-  /** Builds the `Compute` that gives a partition's records. */
-  compute: Shipped;
+  /**
+   * Builds the `Compute` that gives a partition's records. A node without one is a cut: it was wholly cached, so its
+   * lineage was left out. A task that misses its block fetches that, under `lineageKey`.
+   */
+  compute?: Shipped;
   dependencies: BundleDependency[];
   storage?: StorageSpec;
   /** Its stored blocks are all there is of it, so a task waits for one however busy its holder. */
@@ -59,4 +62,18 @@ export interface TaskBundle {
   nodes: BundleNode[];
   output: { kind: 'shuffle'; write: ShuffleWrite } | { kind: 'result'; action: Action };
   heap?: HeapPlan;
+}
+
+/** What lies behind a cut. The last node is the one that was cut. */
+export interface Lineage extends Omit<TaskBundle, 'output'> {
+  /** The RDDs whose partitions have a payload, under `payloadKey`. */
+  withPayloads: ReadonlySet<number>;
+}
+
+export function lineageKey(stageId: number, stageAttempt: number, rddId: number): string {
+  return `lineage-${stageId}-${stageAttempt}-${rddId}`;
+}
+
+export function payloadKey(stageId: number, stageAttempt: number, rddId: number, partition: number): string {
+  return `payload-${stageId}-${stageAttempt}-${rddId}-${partition}`;
 }

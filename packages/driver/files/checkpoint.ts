@@ -1,10 +1,11 @@
 import { objectInput, objectOutput } from '../../io/formats/object/format.js';
 import { notFound } from '../../io/fs/errors.js';
+import type { FileSystem } from '../../io/fs/file-system.js';
 import { baseName, joinPath } from '../../io/fs/paths.js';
 import { fileSystemFor } from '../../io/fs/registry.js';
 import { isVisible } from '../../io/input/glob.js';
 import { wholeFile } from '../../io/input/splits.js';
-import { partName } from '../../io/output/committer.js';
+import { partName, warnOf } from '../../io/output/committer.js';
 import type { NodeSpec, PlanNode } from '../lineage/node.js';
 import type { PlanContext } from '../plan/context.js';
 import type { Run } from '../plan/run.js';
@@ -13,7 +14,7 @@ import { writeFiles } from './saving.js';
 
 /** Saves the node's partitions as object files, and says how to read each one back. */
 export async function writeCheckpoint(
-  { settings }: PlanContext,
+  { settings, engine }: PlanContext,
   run: Run,
   node: PlanNode,
   folder: string,
@@ -24,6 +25,10 @@ export async function writeCheckpoint(
   await writeFiles(settings, run, node, folder, objectOutput());
 
   const files = await fs.list(folder, isVisible);
+  if (settings.get('spark.cleaner.referenceTracking.cleanCheckpoints')) {
+    engine.whenUnreachable(node, remover(fs, folder));
+    for (const { sizeBytes } of files) engine.notePiledUp(sizeBytes);
+  }
   const byName = new Map(files.map((file) => [baseName(file.path), file]));
   const partitions = Array.from({ length: node.numPartitions }, (_, partition) => {
     const file = byName.get(partName(partition, ''));
@@ -39,4 +44,9 @@ export async function writeCheckpoint(
     await locateBlocks(files, settings),
   );
   return { compute, payload, preferredLocations };
+}
+
+/** Made out here, where it cannot hold on to the node. */
+function remover(fs: FileSystem, folder: string): () => void {
+  return () => void fs.remove(folder).catch(warnOf(`The checkpoint ${folder} could not be removed`));
 }

@@ -20,3 +20,26 @@ export function preferredHosts(root: PlanNode, rootPartition: number): readonly 
     [partition] = parentPartitions(source.mapping, partition);
   }
 }
+
+/** Tells whether a node's stage reads one of these shuffles. It visits each node once, however often it is asked. */
+export function readsAny(shuffleIds: ReadonlySet<number>): (node: PlanNode) => boolean {
+  const verdicts = new Map<PlanNode, boolean>();
+  return (root) => {
+    const stack = [root];
+    while (!verdicts.has(root)) {
+      const node = stack[stack.length - 1];
+      const height = stack.length;
+      for (const { kind, parent } of node.dependencies)
+        if (kind === 'narrow' && !verdicts.has(parent)) stack.push(parent);
+      if (stack.length > height) continue;
+      stack.pop();
+      verdicts.set(
+        node,
+        node.dependencies.some((d) =>
+          d.kind === 'shuffle' ? shuffleIds.has(d.write.shuffleId) : verdicts.get(d.parent),
+        ),
+      );
+    }
+    return verdicts.get(root) === true;
+  };
+}

@@ -1,10 +1,13 @@
 import { createHash } from 'node:crypto';
-import { planHeap } from '../../core/closure/heap/link.js';
-import type { TaskBundle } from '../../core/plan/bundle.js';
-import { publishResource, withdrawResource } from '../../core/resources.js';
+import { planHeap, type StagePart } from '../../core/closure/heap/link.js';
+import { lineageKey, payloadKey, type TaskBundle } from '../../core/plan/bundle.js';
+import { publishResource, type ResourceSource, withdrawResource } from '../../core/resources.js';
 import type { TaskPayload, TaskSpec } from '../../core/task/task.js';
 import { encodeBundle } from '../../executor/task/bundle-codec.js';
+import type { PlanNode } from '../lineage/node.js';
+import { lineageBehind } from './dag/cached.js';
 import { walkRoutes } from './dag/routes.js';
+import type { Slice } from './dag/slice.js';
 import type { Attempt, TaskSet } from './model.js';
 import type { State } from './state.js';
 
@@ -25,9 +28,10 @@ export class Bundles {
   private readonly bySet = new Map<TaskSet, Published>();
   private readonly byKey = new Map<string, Published>();
   private readonly spare = new Set<Published>();
+  /** The keys of what each set's tasks get only if they ask. */
   private readonly withheld = new Map<TaskSet, string[]>();
 
-  constructor(private readonly blocks: State['blocks']) {}
+  constructor(private readonly state: State) {}
 
   specOf({ taskId, task: { set, partition }, attemptNumber, epoch, helpers }: Attempt): TaskSpec {
     const spec: TaskSpec = {
@@ -74,7 +78,7 @@ export class Bundles {
 
     const computed = new Set<string>();
     walkRoutes(routes, partition, ({ rddId, cached }, index) => {
-      if (cached && this.blocks.blockLocations(rddId, index).length > 0) return false;
+      if (cached && this.state.blocks.blockLocations(rddId, index).length > 0) return false;
       computed.add(`${rddId}/${index}`);
       return true;
     });
@@ -86,10 +90,35 @@ export class Bundles {
   }
 
   private withhold(set: TaskSet, { rddId, partition, bytes }: TaskPayload): TaskPayload {
-    const resourceKey = `payload-${set.info.stageId}-${set.info.attempt}-${rddId}-${partition}`;
-    publishResource(resourceKey, bytes);
-    if (!this.withheld.get(set)?.push(resourceKey)) this.withheld.set(set, [resourceKey]);
+    const resourceKey = payloadKey(set.info.stageId, set.info.attempt, rddId, partition);
+    this.offer(set, resourceKey, bytes);
     return { rddId, partition, bytes: new Uint8Array(), resourceKey };
+  }
+
+  private offer(set: TaskSet, key: string, source: ResourceSource): void {
+    publishResource(key, source);
+    if (!this.withheld.get(set)?.push(key)) this.withheld.set(set, [key]);
+  }
+
+  private offerLineage(set: TaskSet, cut: PlanNode): void {
+    let bytes: Uint8Array | undefined;
+    this.offer(set, lineageKey(set.info.stageId, set.info.attempt, cut.id), () => {
+      bytes ??= this.encodeLineage(set, cut);
+      return bytes;
+    });
+  }
+
+  private encodeLineage(set: TaskSet, cut: PlanNode): Uint8Array {
+    const slice = lineageBehind(this.state, set, cut);
+    const withPayloads = new Set<number>();
+    for (const { id, numPartitions, payload } of slice.sources) {
+      if (!payload) continue;
+      withPayloads.add(id);
+      for (let partition = 0; partition < numPartitions; partition++) {
+        this.offer(set, payloadKey(set.info.stageId, set.info.attempt, id, partition), () => payload(partition));
+      }
+    }
+    return encodeBundle({ nodes: slice.nodes, heap: planHeap(partsOf(slice)), withPayloads });
   }
 
   private publish(set: TaskSet): Published {
@@ -98,12 +127,11 @@ export class Bundles {
       stage.kind === 'map'
         ? { kind: 'shuffle', write: stage.dependency.write }
         : { kind: 'result', action: stage.job.spec.action };
-    const { nodes, sources } = set.slice;
     const heap = planHeap([
-      ...nodes.map((node, i) => ({ code: node.compute, moment: sources[i].moment, isStored: Boolean(node.storage) })),
+      ...partsOf(set.slice),
       { code: output, moment: (stage.kind === 'map' ? stage.dependency : stage.job.spec).moment },
     ]);
-    const bytes = encodeBundle({ nodes, output, heap });
+    const bytes = encodeBundle({ nodes: set.slice.nodes, output, heap });
     const key = `bundle-${createHash('sha256').update(bytes).digest('hex').slice(0, 32)}`;
     const bundle = this.byKey.get(key) ?? { key, sizeBytes: bytes.byteLength, users: 0 };
     if (!this.byKey.has(key)) publishResource(key, bytes);
@@ -111,6 +139,7 @@ export class Bundles {
     this.spare.delete(bundle);
     this.byKey.set(key, bundle);
     this.bySet.set(set, bundle);
+    for (const cut of set.slice.cuts) this.offerLineage(set, cut);
     return bundle;
   }
 
@@ -119,4 +148,8 @@ export class Bundles {
     this.byKey.delete(bundle.key);
     withdrawResource(bundle.key);
   }
+}
+
+function partsOf({ nodes, sources }: Slice): StagePart[] {
+  return nodes.map((node, i) => ({ code: node.compute, moment: sources[i].moment, isStored: Boolean(node.storage) }));
 }

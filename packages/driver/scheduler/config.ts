@@ -36,6 +36,8 @@ export interface SchedulerConfig {
   maxResultBytes: number;
   cpusPerTask: number;
   localityWaitMs: number;
+  /** A wholly cached RDD with more ancestors than this in its stage is sent without them. */
+  maxSentAncestors: number;
   fair: boolean;
   pools: readonly PoolConfig[];
   speculation?: SpeculationConfig;
@@ -57,6 +59,7 @@ export function readConfig(settings: Settings): SchedulerConfig {
     maxResultBytes: settings.get('spark.driver.maxResultSize') || Infinity,
     cpusPerTask,
     localityWaitMs: settings.get('spark.locality.wait'),
+    maxSentAncestors: 16,
     fair,
     pools: fair ? readPools(settings.get('spark.scheduler.allocation.file')) : [],
     speculation: readSpeculation(settings),

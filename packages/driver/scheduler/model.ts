@@ -75,9 +75,9 @@ export interface Shuffle {
   version: number;
   /** A stage has been started on the present version. */
   wasRead: boolean;
-  /** The shuffles computed from it, and those that it was computed from. */
-  readonly readers: Set<Shuffle>;
-  readonly inputs: Set<Shuffle>;
+  /** The ids of the shuffles that it was computed from, and of the cached RDDs at which its stage was cut. */
+  readonly inputs: Set<number>;
+  readonly cuts: Set<number>;
   /** While any job lists it. */
   stage: MapStage | undefined;
 }

@@ -54,8 +54,8 @@ export class Scheduler implements Jobs, BackendListener {
   constructor({ backend, settings, events }: SchedulerOptions) {
     this.backend = backend;
     this.events = events;
-    this.bundles = new Bundles(backend);
     this.state = createState(readConfig(settings), backend);
+    this.bundles = new Bundles(this.state);
     events.subscribe((event) => this.status.onEvent(event));
     // The first executors are asked for before there is any event to prompt it.
     if (this.state.config.allocation) queueMicrotask(() => this.handle([SCHEDULE]));

@@ -18,6 +18,8 @@ import type { Command } from './protocol.js';
 
 export interface CachedRdd {
   readonly node: WeakRef<PlanNode>;
+  /** Rises with each rollback that voids its blocks. */
+  version: number;
   /** Whole passes over its blocks since the number of threads last changed. */
   passes: number;
   slotsSeen: number;

@@ -1,11 +1,11 @@
 import { deserialize, serialize } from 'node:v8';
-import type { TaskBundle } from '../../core/plan/bundle.js';
+import type { Lineage, TaskBundle } from '../../core/plan/bundle.js';
 
-export function encodeBundle(bundle: TaskBundle): Uint8Array {
+export function encodeBundle(bundle: TaskBundle | Lineage): Uint8Array {
   return serialize(bundle);
 }
 
 /** The captures in the result are views of `bytes`, not copies. */
-export function decodeBundle(bytes: Uint8Array): TaskBundle {
+export function decodeBundle<B extends TaskBundle | Lineage = TaskBundle>(bytes: Uint8Array): B {
   return deserialize(bytes);
 }

@@ -1,9 +1,20 @@
-import { type BundleDependency, type BundleNode, parentPartitions, type TaskBundle } from '../../core/plan/bundle.js';
+import { withOtherHeap } from '../../core/closure/instantiate.js';
+import {
+  type BundleDependency,
+  type BundleNode,
+  type Lineage,
+  lineageKey,
+  parentPartitions,
+  payloadKey,
+  type TaskBundle,
+} from '../../core/plan/bundle.js';
 import type { TaskPayload } from '../../core/task/task.js';
 import type { BlockCache } from '../cache/block-cache.js';
 import { Pipeline } from '../compile/pipeline.js';
+import { Spool } from '../memory/spool.js';
 import { shuffleSource } from '../shuffle/read.js';
-import type { Builder } from './builder.js';
+import { Builder } from './builder.js';
+import { decodeBundle } from './bundle-codec.js';
 import type { Compute, Input, Partition } from './compute.js';
 import type { RunningTask } from './current.js';
 
@@ -13,7 +24,7 @@ export class Evaluator {
 
   constructor(
     readonly task: RunningTask,
-    private readonly bundle: TaskBundle,
+    private readonly bundle: TaskBundle | Lineage,
     readonly builder: Builder,
     private readonly cache: BlockCache,
   ) {}
@@ -29,16 +40,34 @@ export class Evaluator {
   }
 
   payload(rddId: number, partition: number): Uint8Array | undefined {
-    this.payloads ??= new Map(this.task.spec.payloads.map((entry) => [`${entry.rddId}/${entry.partition}`, entry]));
+    const { spec, host } = this.task;
+    if ('withPayloads' in this.bundle) {
+      const key = payloadKey(spec.stageId, spec.stageAttempt, rddId, partition);
+      return this.bundle.withPayloads.has(rddId) ? host.resource(key) : undefined;
+    }
+    this.payloads ??= new Map(spec.payloads.map((entry) => [`${entry.rddId}/${entry.partition}`, entry]));
     const payload = this.payloads.get(`${rddId}/${partition}`);
-    return payload?.resourceKey ? this.task.host.resource(payload.resourceKey) : payload?.bytes;
+    return payload?.resourceKey ? host.resource(payload.resourceKey) : payload?.bytes;
   }
 
   private async compute(node: BundleNode, index: number): Promise<Pipeline> {
+    if (node.compute === undefined) return this.computeCut(node.rddId, index);
     // This `await` leaves the stack, so that a plan of any depth can be opened.
     const compute = (await this.builder.build(node.compute)) as Compute;
     const records = await compute(new NodePartition(this, node, index));
     return records instanceof Pipeline ? records : Pipeline.of(this.task, records);
+  }
+
+  /** The records are all made at once, as the lineage's heap cannot stay open beside the task's. */
+  private async computeCut(rddId: number, index: number): Promise<Pipeline> {
+    const { task, cache } = this;
+    const key = lineageKey(task.spec.stageId, task.spec.stageAttempt, rddId);
+    const lineage = decodeBundle<Lineage>(task.host.resource(key));
+    const spool = await withOtherHeap(lineage.heap, async (heap) => {
+      const evaluator = new Evaluator(task, lineage, new Builder(heap), cache);
+      return Spool.of(task, (await evaluator.compute(lineage.nodes[lineage.nodes.length - 1], index)).batches());
+    });
+    return Pipeline.of(task, spool.drain());
   }
 }
 

@@ -43,6 +43,7 @@ function randomConfig(random: Random): SchedulerConfig {
     maxResultBytes: Infinity,
     cpusPerTask: 1,
     localityWaitMs: random.pick([0, 3000]),
+    maxSentAncestors: 16,
     fair: false,
     pools: [],
     speculation: sometimes({ intervalMs: 1000, quantile: 0.5, multiplier: 1.5, minRuntimeMs: 100 }),

@@ -33,7 +33,7 @@ export class SimulatedDriver {
     this.state = createState(config, {
       blockLocations: (rddId, partition) => this.blocks.get(`${rddId}/${partition}`) ?? [],
     });
-    this.bundles = new Bundles(this.state.blocks);
+    this.bundles = new Bundles(this.state);
   }
 
   /** Events that arrive at the same moment share one round of scheduling, as those of one message do. */

@@ -1,7 +1,13 @@
 // A stand-in for an executor. It runs the real bundles and task specs over toy records, and knows only what
 // its messages have told it.
-import { toErrorData } from '../../../packages/core/errors.js';
-import { parentPartitions, type TaskBundle } from '../../../packages/core/plan/bundle.js';
+import { SparkError, toErrorData } from '../../../packages/core/errors.js';
+import {
+  type Lineage,
+  lineageKey,
+  parentPartitions,
+  payloadKey,
+  type TaskBundle,
+} from '../../../packages/core/plan/bundle.js';
 import type { ShuffleWrite } from '../../../packages/core/plan/operators.js';
 import { fetchResource } from '../../../packages/core/resources.js';
 import {
@@ -125,16 +131,27 @@ export class SimulatedExecutor {
     } catch (error) {
       if (error instanceof Unfetchable)
         return { kind: 'fetchFailed', error: toErrorData(error), failure: error.failure };
+      // The driver has written the task off, and withholds the lineage.
+      if (error instanceof SparkError) return { kind: 'failed', error: toErrorData(error), retry: true };
       throw error;
     }
   }
 
-  private compute(run: Run, bundle: TaskBundle, position: number, partition: number): number[] {
-    const { rddId, storage, dependencies } = bundle.nodes[position];
+  private compute(run: Run, bundle: TaskBundle | Lineage, position: number, partition: number): number[] {
+    const { rddId, storage, dependencies, compute } = bundle.nodes[position];
     const key = `${rddId}/${partition}`;
     const stored = storage && (this.blocks.get(key) ?? this.world.driver.readBlock(key));
     if (stored) return stored;
-    const payload = run.spec.payloads.find((each) => each.rddId === rddId && each.partition === partition);
+    const { stageId, stageAttempt, payloads } = run.spec;
+    if (!compute) {
+      this.world.count('lineages fetched');
+      const lineage = decodeBundle<Lineage>(fetchResource(lineageKey(stageId, stageAttempt, rddId)));
+      return this.compute(run, lineage, lineage.nodes.length - 1, partition);
+    }
+    const payload =
+      'withPayloads' in bundle && bundle.withPayloads.has(rddId)
+        ? fetchResource(payloadKey(stageId, stageAttempt, rddId, partition))
+        : payloads.find((each) => each.rddId === rddId && each.partition === partition)?.bytes;
     const records = dependencies.flatMap((dependency) =>
       dependency.kind === 'shuffle'
         ? this.fetch(run.spec, dependency.shuffleId, partition)
@@ -142,7 +159,7 @@ export class SimulatedExecutor {
             this.compute(run, bundle, dependency.parent, index),
           ),
     );
-    records.push(...(payload?.bytes ?? []));
+    records.push(...(payload ?? []));
     if (storage) run.blocks.push({ rddId, partition, records, objects: storage.deserialized });
     return records;
   }

@@ -85,6 +85,7 @@ function randomConfig(random: Random, calm: boolean): SchedulerConfig {
     maxResultBytes: Infinity,
     cpusPerTask: 1,
     localityWaitMs: random.pick([0, 30, 3000]),
+    maxSentAncestors: random.pick([0, 0, 16]),
     fair: random.chance(0.3),
     pools: [{ name: 'a', schedulingMode: 'FAIR', weight: 2, minShare: 1 }],
     speculation: calm ? undefined : sometimes({ intervalMs: 10, quantile: 0.5, multiplier: 1.5, minRuntimeMs: 2 }),

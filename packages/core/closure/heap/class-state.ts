@@ -80,12 +80,18 @@ export class ClassState extends Variables {
 
   /** Takes over from another state of the same task, which keeps its changes. */
   takeTurn(): void {
-    const { value, shown } = this.type;
+    const { shown } = this.type;
     if (shown === this || !shown) return;
-    shown.statics = propertiesOf(value);
-    for (const field of shown.privates) field[1] = privateAccessor(value, field[0])?.get?.call(value);
+    shown.keepChanges();
     if (shown.members || this.members) this.show();
     else this.showStatics();
+  }
+
+  /** For the state that is shown, before another takes its place. */
+  keepChanges(): void {
+    const { value } = this.type;
+    this.statics = propertiesOf(value);
+    for (const field of this.privates) field[1] = privateAccessor(value, field[0])?.get?.call(value);
   }
 
   private showStatics(): void {

@@ -47,6 +47,10 @@ export const executor = {
     default: '5s',
     doc: "How long a task waits for a busy thread's cached objects before it computes the partition again.",
   }),
+  'spark.cleaner.referenceTracking.cleanCheckpoints': boolean({
+    default: false,
+    doc: "Delete a checkpoint's folder once the driver can no longer reach its RDD.",
+  }),
   'spark.cleaner.periodicGC.interval': duration({
     default: '30min',
     unit: 's',

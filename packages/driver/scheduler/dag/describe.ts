@@ -17,17 +17,18 @@ export function nameOf(stage: Stage): string {
 export function describeStage(dag: DagState, stage: Stage, attempt: number, numTasks: number): StageInfo {
   const { short, long } = callSiteOf(stage);
   const parentIds = [...(stage.slice?.shuffles.keys() ?? [])].flatMap((id) => dag.shuffles.get(id)?.stage?.id ?? []);
-  const rdds = describeRdds(stage.node);
+  const rdds = describeRdds(stage.node, stage.slice?.cuts ?? []);
   const info: StageInfo = { stageId: stage.id, attempt, name: short, details: long, numTasks, parentIds, rdds };
   if (stage.kind === 'map') info.shuffleId = stage.shuffle.id;
   return info;
 }
 
-function describeRdds(last: PlanNode): RddInfo[] {
+function describeRdds(last: PlanNode, cuts: readonly PlanNode[]): RddInfo[] {
   const nodes = new Set([last]);
   const rdds: RddInfo[] = [];
-  for (const { id, name, className, callSite, numPartitions, dependencies, storage } of nodes) {
-    const shown = dependencies.slice(0, MAX_RDDS);
+  for (const node of nodes) {
+    const { id, name, className, callSite, numPartitions, dependencies, storage } = node;
+    const shown = cuts.includes(node) ? [] : dependencies.slice(0, MAX_RDDS);
     for (const { kind, parent } of shown) if (kind === 'narrow' && nodes.size < MAX_RDDS) nodes.add(parent);
     const parentIds = shown.map(({ parent }) => parent.id);
     rdds.push({

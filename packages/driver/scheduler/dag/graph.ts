@@ -1,18 +1,17 @@
 // Which stages a job consists of. No walk goes past a finished shuffle or a wholly cached RDD, so a job
 // costs the same however long the lineage behind it.
-import type { BundleNode } from '../../../core/plan/bundle.js';
-import type { PlanNode, ShuffleDependency } from '../../lineage/node.js';
+
+import type { ShuffleDependency } from '../../lineage/node.js';
 import { isComplete, type Job, type MapStage, type Stage, stageBase } from '../model.js';
-import type { DagState, State } from '../state.js';
+import type { State } from '../state.js';
+import { isWhollyCached, mayCut, noteCached } from './cached.js';
 import { shuffleOf } from './shuffles.js';
 import { type Slice, shufflesInReach, sliceOf } from './slice.js';
 
-const MIN_SWEEP_SIZE = 256;
-
-export function sliceFor({ dag }: State, stage: Stage): Slice {
+export function sliceFor(state: State, stage: Stage): Slice {
   if (stage.slice === undefined) {
-    stage.slice = sliceOf(stage.node);
-    for (const node of stage.slice.cached) noteCached(dag, node);
+    stage.slice = sliceOf(stage.node, (node) => mayCut(state, stage, node));
+    for (const node of stage.slice.cached) noteCached(state.dag, node);
   }
   return stage.slice;
 }
@@ -22,7 +21,10 @@ export function missingParents(state: State, stage: Stage): MapStage[] {
   const slice = sliceFor(state, stage);
   let missing = [...slice.shuffles.values()].filter((dependency) => shuffleOf(state, dependency).missing > 0);
   if (missing.length > 0 && slice.cached.length > 0) {
-    const needed = shufflesInReach(slice, (node) => isWhollyCached(state, node));
+    const needed = shufflesInReach(
+      slice,
+      (node) => node.storage !== undefined && isWhollyCached(state, node.rddId, node.numPartitions),
+    );
     missing = missing.filter(({ write }) => needed.has(write.shuffleId) || stage.uncovered.has(write.shuffleId));
   }
   return missing.map((dependency) => stageOf(state, dependency));
@@ -72,21 +74,4 @@ function stageOf(state: State, dependency: ShuffleDependency): MapStage {
   const shuffle = shuffleOf(state, dependency);
   shuffle.stage ??= Object.assign(stageBase(dependency.parent), { kind: 'map' as const, dependency, shuffle });
   return shuffle.stage;
-}
-
-function isWhollyCached({ blocks }: State, { rddId, storage, numPartitions }: BundleNode): boolean {
-  if (storage === undefined) return false;
-  for (let partition = 0; partition < numPartitions; partition++) {
-    if (blocks.blockLocations(rddId, partition).length === 0) return false;
-  }
-  return true;
-}
-
-function noteCached(dag: DagState, node: PlanNode): void {
-  if (dag.cachedRdds.has(node.id)) return;
-  if (dag.cachedRdds.size >= dag.sweepAt) {
-    for (const [rddId, rdd] of dag.cachedRdds) if (rdd.node.deref() === undefined) dag.cachedRdds.delete(rddId);
-    dag.sweepAt = Math.max(MIN_SWEEP_SIZE, 2 * dag.cachedRdds.size);
-  }
-  dag.cachedRdds.set(node.id, { node: new WeakRef(node), passes: 0, slotsSeen: 0 });
 }

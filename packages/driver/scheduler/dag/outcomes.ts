@@ -137,13 +137,15 @@ function moveOn(state: State, stage: Stage): void {
   else if (stage.live && stage.live.done === stage.live.tasks.length) retryStage(state, stage);
 }
 
-/** A stage that reads a shuffle may yet be rolled back, so its updates are held until it ends. */
+/** A stage that reads a shuffle, perhaps behind a cut, may yet be rolled back, so its updates are held until it ends. */
 function accumulate(state: State, { task }: Attempt, updates: AccumulatorUpdate[], event: EventOf<'taskEnd'>): void {
   const { stage, slice, job } = task.set;
   const isFirst = stage.kind === 'result' || stage.shuffle.accumulated[task.position] === 0;
-  if (isFirst && slice.shuffles.size > 0) {
+  if (isFirst && (slice.shuffles.size > 0 || slice.cuts.length > 0)) {
     if (updates.length > 0) stage.heldUpdates.set(task.position, updates);
   } else if (isFirst) {
+    // An earlier attempt may have had cuts.
+    stage.heldUpdates.delete(task.position);
     if (stage.kind === 'map') stage.shuffle.accumulated[task.position] = 1;
     if (updates.length > 0) {
       state.commands.push({ kind: 'accumulate', job, updates: [updates], event });

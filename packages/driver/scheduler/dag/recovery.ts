@@ -1,13 +1,15 @@
 // Getting over lost shuffle files. The rule throughout: every output, result and cached block that counts
 // was made from the present version of each shuffle before it.
 
+import type { PlanNode } from '../../lineage/node.js';
+import { readsAny } from '../../lineage/walks.js';
 import type { Attempt, FetchFailed, MapStage, ResultStage, Shuffle } from '../model.js';
-import { type State, warn } from '../state.js';
+import { type DagState, type State, warn } from '../state.js';
 import { killAll } from '../tasks/attempts.js';
 import { nameOf } from './describe.js';
 import { cannotRollBack, fetchFailure } from './errors.js';
 import { loseOutputs } from './shuffles.js';
-import { type Slice, sliceOf } from './slice.js';
+import type { Slice } from './slice.js';
 import { abortStage, retryStage } from './stages.js';
 
 export function onFetchFailure(state: State, attempt: Attempt, end: FetchFailed): void {
@@ -26,7 +28,7 @@ export function onFetchFailure(state: State, attempt: Attempt, end: FetchFailed)
     const isRerun = stage.kind === 'map' && stage.shuffle.wasComplete;
     const suspects = isRerun
       ? shuffles.values()
-      : [...set.slice.shuffles.keys()].flatMap((id) => shuffles.get(id) ?? []);
+      : [...new Set([shuffleId, ...set.slice.shuffles.keys()])].flatMap((id) => shuffles.get(id) ?? []);
     loseOutputs(state, suspects, ({ address }) => address === named.address);
   }
   if (!set.open) return;
@@ -46,19 +48,7 @@ export function onFetchFailure(state: State, attempt: Attempt, end: FetchFailed)
 export function rollBack(state: State, source: MapStage): void {
   const { dag, tasks } = state;
   if (!source.shuffle.wasRead) return;
-  const replaced = new Set<Shuffle>([source.shuffle]);
-  for (const shuffle of replaced) for (const reader of shuffle.readers) replaced.add(reader);
-  const replacedIds = new Set([...replaced].map(({ id }) => id));
-  const verdicts = new Map<Slice, boolean>();
-  const isAffected = (slice: Slice | undefined): boolean => {
-    if (slice === undefined) return false;
-    if (!verdicts.has(slice))
-      verdicts.set(
-        slice,
-        [...slice.shuffles.keys()].some((id) => replacedIds.has(id)),
-      );
-    return verdicts.get(slice) === true;
-  };
+  const { replaced, isVoid, isAffected } = falloutOf(dag, source.shuffle);
   const reason = `A rerun of ${nameOf(source)} gave different output`;
   warn(state, `${reason}, so all that was computed from it is computed again`);
 
@@ -71,12 +61,45 @@ export function rollBack(state: State, source: MapStage): void {
   }
   for (const [rddId, rdd] of dag.cachedRdds) {
     const node = rdd.node.deref();
-    if (node && isAffected(sliceOf(node))) dag.purge.due.add(rddId);
+    if (!node || !isVoid(node)) continue;
+    rdd.version++;
+    dag.purge.due.add(rddId);
   }
   for (const job of [...dag.jobs.values()]) {
     const stage = [...job.stages].find((candidate) => candidate.kind === 'result');
     if (stage && stage.attempts > 0 && isAffected(stage.slice)) restart(state, stage, source, reason);
   }
+}
+
+interface Fallout {
+  replaced: Shuffle[];
+  isVoid(node: PlanNode): boolean;
+  isAffected(slice: Slice | undefined): boolean;
+}
+
+/** What was made from `source`. It looks behind cuts, as no stage does. */
+function falloutOf(dag: DagState, source: Shuffle): Fallout {
+  const replacedIds = new Set([source.id]);
+  const replaced = [source];
+  const isVoid = readsAny(replacedIds);
+  const isVoidCut = (rddId: number): boolean => {
+    const node = dag.cachedRdds.get(rddId)?.node.deref();
+    return node !== undefined && isVoid(node);
+  };
+  // A shuffle's id is above those of all that lie behind it, so each verdict on a node is final.
+  for (const shuffle of [...dag.shuffles.values()].sort((a, b) => a.id - b.id)) {
+    if (![...shuffle.inputs].some((id) => replacedIds.has(id)) && ![...shuffle.cuts].some(isVoidCut)) continue;
+    replacedIds.add(shuffle.id);
+    replaced.push(shuffle);
+  }
+  const verdicts = new Map<Slice, boolean>();
+  const isAffected = (slice: Slice | undefined): boolean => {
+    if (slice === undefined) return false;
+    if (!verdicts.has(slice))
+      verdicts.set(slice, [...slice.shuffles.keys()].some((id) => replacedIds.has(id)) || slice.cuts.some(isVoid));
+    return verdicts.get(slice) === true;
+  };
+  return { replaced, isVoid, isAffected };
 }
 
 function discard(state: State, shuffle: Shuffle, reason: string): void {

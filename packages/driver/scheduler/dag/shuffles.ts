@@ -20,8 +20,8 @@ export function shuffleOf(state: State, dependency: ShuffleDependency): Shuffle 
       lostAt: 0,
       version: 0,
       wasRead: false,
-      readers: new Set(),
       inputs: new Set(),
+      cuts: new Set(),
       stage: undefined,
     };
     state.dag.shuffles.set(id, shuffle);
@@ -78,10 +78,5 @@ export function cleanShuffle(state: State, shuffleId: number): void {
 }
 
 export function forgetShuffle(state: State, shuffleId: number): void {
-  const shuffle = state.dag.shuffles.get(shuffleId);
-  if (shuffle === undefined) return;
-  for (const input of shuffle.inputs) input.readers.delete(shuffle);
-  for (const reader of shuffle.readers) reader.inputs.delete(shuffle);
-  state.dag.shuffles.delete(shuffleId);
-  state.commands.push({ kind: 'removeShuffle', shuffleId });
+  if (state.dag.shuffles.delete(shuffleId)) state.commands.push({ kind: 'removeShuffle', shuffleId });
 }

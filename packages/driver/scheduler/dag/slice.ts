@@ -11,23 +11,28 @@ export interface Slice {
   /** By id. Holding them keeps their files. */
   readonly shuffles: ReadonlyMap<number, ShuffleDependency>;
   readonly cached: readonly PlanNode[];
+  /** The cached nodes whose lineage is left out. Whatever lies behind them may be read all the same. */
+  readonly cuts: readonly PlanNode[];
   /** Undefined if no node has a payload, a cache or a preferred host. */
   readonly routes: Routes | undefined;
 }
 
-export function sliceOf(last: PlanNode): Slice {
+export function sliceOf(last: PlanNode, isCut?: (node: PlanNode) => boolean): Slice {
   const positions = new Map<PlanNode, number>();
   const nodes: BundleNode[] = [];
   const sources: PlanNode[] = [];
   const shuffles = new Map<number, ShuffleDependency>();
+  const cuts: PlanNode[] = [];
   const path = [{ node: last, next: 0 }];
   while (path.length > 0) {
     const top = path[path.length - 1];
     const { node } = top;
-    const dependency = node.dependencies[top.next++];
+    const cut = top.next === 0 && isCut?.(node);
+    const dependency = cut ? undefined : node.dependencies[top.next++];
     if (dependency === undefined) {
       positions.set(node, nodes.length);
-      nodes.push(toBundleNode(node, positions));
+      nodes.push(cut ? toCut(node) : toBundleNode(node, positions));
+      if (cut) cuts.push(node);
       sources.push(node);
       path.pop();
     } else if (dependency.kind === 'shuffle') {
@@ -41,8 +46,13 @@ export function sliceOf(last: PlanNode): Slice {
     sources,
     shuffles,
     cached: sources.filter(({ storage }) => storage),
+    cuts,
     routes: buildRoutes(nodes, sources),
   };
+}
+
+function toCut({ id, callSite, numPartitions, storage }: PlanNode): BundleNode {
+  return { rddId: id, site: callSite.short, numPartitions, dependencies: [], storage };
 }
 
 function toBundleNode(node: PlanNode, positions: ReadonlyMap<PlanNode, number>): BundleNode {

@@ -1,18 +1,20 @@
 // A stage's life: it waits for its parents, runs one attempt at a time, and completes or is abandoned.
+
 import { messageOf } from '../../../core/errors.js';
 import type { EventOf } from '../../../core/events/events.js';
 import type { AccumulatorUpdate } from '../../../core/task/task.js';
-import type { ShuffleVersions } from '../../lineage/node.js';
 import { isDone, type Job, outputCount, type Stage } from '../model.js';
 import { post, type State } from '../state.js';
 import { killAll, recall } from '../tasks/attempts.js';
 import { blameExecutors } from '../tasks/exclusion.js';
 import { closeSet, handOver, openSet } from '../tasks/task-sets.js';
+import { mayCut } from './cached.js';
 import { describeStage } from './describe.js';
 import { driverFailure, earlierJobOutdated } from './errors.js';
 import { enlist, isWanted, missingParents, sliceFor } from './graph.js';
 import { shuffleOf } from './shuffles.js';
 import type { Slice } from './slice.js';
+import { buildsOnOldVersion, noteVersions } from './versions.js';
 
 /** Starts the stages that can start, and makes the others wait for the parents that they lack. */
 export function settleStages(state: State): void {
@@ -20,7 +22,8 @@ export function settleStages(state: State): void {
   for (const stage of unsettled) {
     unsettled.delete(stage);
     if (!isWanted(stage) || stage.live || stage.waitsFor.size > 0) continue;
-    if (sliceFor(state, stage).cached.some(({ id }) => purge.due.has(id) || purge.dropping.includes(id))) {
+    if (stage.slice?.cuts.some((cut) => !mayCut(state, stage, cut))) stage.slice = undefined;
+    if (mayReadVoidBlocks(state, sliceFor(state, stage))) {
       purge.blocked.add(stage);
       continue;
     }
@@ -32,6 +35,11 @@ export function settleStages(state: State): void {
     }
     if (parents.length === 0) startAttempt(state, stage);
   }
+}
+
+function mayReadVoidBlocks({ dag: { purge } }: State, { cached, cuts }: Slice): boolean {
+  if (purge.due.size === 0 && purge.dropping.length === 0) return false;
+  return cuts.length > 0 || cached.some(({ id }) => purge.due.has(id) || purge.dropping.includes(id));
 }
 
 function startAttempt(state: State, stage: Stage): void {
@@ -53,25 +61,13 @@ function startAttempt(state: State, stage: Stage): void {
     return;
   }
   stage.attempts++;
-  for (const dependency of slice.shuffles.values()) {
-    const input = shuffleOf(state, dependency);
-    input.wasRead = true;
-    if (stage.kind !== 'map') continue;
-    input.readers.add(stage.shuffle);
-    stage.shuffle.inputs.add(input);
+  for (const dependency of slice.shuffles.values()) shuffleOf(state, dependency).wasRead = true;
+  if (stage.kind === 'map') {
+    for (const shuffleId of slice.shuffles.keys()) stage.shuffle.inputs.add(shuffleId);
+    for (const { id } of slice.cuts) stage.shuffle.cuts.add(id);
   }
   const jobIds = [...stage.neededBy].map(({ id }) => id);
   post(state, { kind: 'stageSubmitted', time: state.now, stage: info, jobIds, properties: job.spec.properties });
-}
-
-function buildsOnOldVersion({ dag }: State, stage: Stage, slice: Slice): boolean {
-  const differs = (versions: ShuffleVersions | undefined): boolean =>
-    versions !== undefined &&
-    [...versions].some(([id, version]) => slice.shuffles.has(id) && dag.shuffles.get(id)?.version !== version);
-  return (
-    (stage.kind === 'result' && differs(stage.job.spec.versions)) ||
-    slice.sources.some(({ versions }) => differs(versions))
-  );
 }
 
 /** Ends the live attempt, and leaves the stage to be tried again. Running tasks go on, and may still count. */
@@ -89,10 +85,7 @@ export function retryStage(state: State, stage: Stage, failureReason?: string): 
 export function completeStage(state: State, stage: Stage): void {
   if (stage.live) blameExecutors(state, stage.live);
   const [job] = stage.neededBy;
-  if (stage.kind === 'result' && job.spec.versions) {
-    for (const [id, dependency] of sliceFor(state, stage).shuffles)
-      job.spec.versions.set(id, shuffleOf(state, dependency).version);
-  }
+  if (stage.kind === 'result' && job.spec.versions) noteVersions(state, sliceFor(state, stage), job.spec.versions);
   stopStage(state, stage, job, undefined);
   for (const waiter of stage.waiters) {
     waiter.waitsFor.delete(stage);
