@@ -1,7 +1,10 @@
 // One app's driver, executors and files, whatever cluster gives it the executors.
 import { toErrorData } from '../../../packages/core/errors.js';
+import type { TaskBundle } from '../../../packages/core/plan/bundle.js';
+import { fetchResource } from '../../../packages/core/resources.js';
 import type { TaskEnd, TaskSpec } from '../../../packages/core/task/task.js';
 import type { SchedulerConfig } from '../../../packages/driver/scheduler/config.js';
+import { decodeBundle } from '../../../packages/executor/task/bundle-codec.js';
 import type { Random } from '../../support/random.js';
 import type { Timeline } from '../timeline.js';
 import { SimulatedDriver } from './driver.js';
@@ -25,6 +28,7 @@ export abstract class AppWorld {
   protected readonly unreachable = new Set<string>();
   protected abstract readonly typicalTaskMs: number;
   private readonly checksums = new Map<string, number>();
+  private readonly bundles = new Map<string, TaskBundle>();
   private readonly runs = new Set<string>();
 
   constructor(
@@ -51,6 +55,14 @@ export abstract class AppWorld {
 
   taskMs(): number {
     return this.typicalTaskMs * (0.5 + this.random.next()) * (this.random.chance(this.weather.stragglers) ? 40 : 1);
+  }
+
+  /** Decoded once, but asked for each time: the driver must still publish it. */
+  bundle(key: string): TaskBundle {
+    const bytes = fetchResource(key);
+    const bundle = this.bundles.get(key) ?? decodeBundle(bytes);
+    this.bundles.set(key, bundle);
+    return bundle;
   }
 
   noteRun({ stageId, partition }: TaskSpec): void {

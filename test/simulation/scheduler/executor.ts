@@ -75,7 +75,7 @@ export class SimulatedExecutor {
     const [run] = this.queues[thread];
     if (!world.driver.knows(this)) return;
     const runMs = world.taskMs();
-    const bundle = decodeBundle(fetchResource(run.spec.bundleKey));
+    const bundle = world.bundle(run.spec.bundleKey);
     world.noteRun(run.spec);
     const readsAtMs = runMs * world.random.pick([0, 0, 0.5]);
     this.later(readsAtMs, () => {
