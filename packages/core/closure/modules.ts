@@ -8,7 +8,8 @@ import { evaluateCommonJs, requireEsModule } from '../private-apis.js';
 import { fetchResource, publishResource } from '../resources.js';
 import { engineValue } from './engine-values.js';
 import { DRIVER_ID, options } from './options.js';
-import { installPackages, needsOurSparklet, publishPackage, type ShippedPackage } from './packages.js';
+import { describePath, takeStep } from './package-values/paths.js';
+import { installedName, installPackages, needsOurSparklet, publishPackage, type ShippedPackage } from './packages.js';
 
 /** A value that the other side has too: a module's exports, and the properties that lead on from them. */
 export interface Reference {
@@ -52,11 +53,16 @@ export function isPackageModule(module: string): boolean {
   return module.includes('@');
 }
 
+/** Tells apart the packages in data that another app wrote. Undefined for a module that is no package's. */
+export function packageOfModule(module: string): string | undefined {
+  return isPackageModule(module) ? module.split(':')[1] : undefined;
+}
+
 /** On the driver: gives a package's file the id by which references name it. */
 export function packageModule(folder: string, file: string, isModule: boolean, exports?: unknown): string {
   let id = idsByPath.get(join(folder, file));
   if (!id) {
-    id = `${DRIVER_ID}@${idsByPath.size}`;
+    id = `${DRIVER_ID}@${idsByPath.size}:${encodeURIComponent(installedName(folder))}`;
     idsByPath.set(join(folder, file), id);
     packageFiles.set(id, { folder, file, isModule });
     loaded.set(id, exports);
@@ -124,11 +130,11 @@ export function loadedModules(): ReadonlyMap<string, unknown> {
 
 export function resolveReference({ module, path }: Reference): unknown {
   let value = exportsOf(module);
-  for (const key of path) value = (value as Record<string, unknown> | undefined)?.[key];
+  for (const key of path) value = takeStep(value, key);
   if (value !== undefined) return value;
   throw new SparkError(
     'REFERENCE_MISSING',
-    `${path.join('.')} is missing here from ${isPackageModule(module) ? locate(module).folder : module}`,
-    'Run the same versions of Node.js and Sparklet on every machine. What the app adds to a module is not shipped.',
+    `${describePath(path)} is missing here from ${isPackageModule(module) ? locate(module).folder : module}`,
+    'Run the same versions of Node.js and Sparklet on every machine. If the app adds it to the package, do so in sc.onTaskThreadStart too.',
   );
 }

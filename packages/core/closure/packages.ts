@@ -77,13 +77,17 @@ export function needsOurSparklet(root: string): boolean {
   return false;
 }
 
+export function installedName(folder: string): string {
+  return /node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)$/.exec(folder)?.[1] ?? readManifest(folder).name;
+}
+
 export function describePackage(folder: string): Installed {
   let found = installed.get(folder);
   if (found) return found;
   const files = listFiles(folder).sort();
   const hash = createHash('sha256').update(folder);
   for (const file of files) hash.update(`\0${file}\0`).update(readFileSync(join(folder, file)));
-  const name = /node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)$/.exec(folder)?.[1] ?? readManifest(folder).name;
+  const name = installedName(folder);
   found = { hash: hash.digest('hex').slice(0, 32), name, files, dependencies: dependenciesOf(folder) };
   installed.set(folder, found);
   return found;

@@ -5,7 +5,10 @@ import { isModuleNamespaceObject, isProxy } from 'node:util/types';
 import { packageRoot } from '../home.js';
 import { loadedLibraries } from '../library/known.js';
 import { loadedBuiltins } from '../private-apis.js';
+import { hidesState } from './hidden-state.js';
 import { isPackageModule, loadFile, packageModule, type Reference, resolveReference } from './modules.js';
+import { type Internal, indexInternals, internalOf, referenceTo } from './package-values/internals.js';
+import { isObject } from './package-values/paths.js';
 import { ownerOfFile, packageFolderOf, type Script, scriptsBeside } from './scripts.js';
 
 /** Deep enough for `Object.prototype.hasOwnProperty`. */
@@ -16,6 +19,7 @@ const MAX_KEYS = 5000;
 const require = createRequire(import.meta.url);
 const references = new WeakMap<object, Reference>();
 const indexedModules = new Set<string>();
+const packageFiles = new Map<string, [module: string, exports: object]>();
 
 const ENUMERABLE_GLOBALS = new Set(
   `global queueMicrotask structuredClone setTimeout setInterval setImmediate clearTimeout clearInterval clearImmediate
@@ -25,10 +29,6 @@ const ENUMERABLE_GLOBALS = new Set(
 /** A global that the app has set, and that an executor therefore lacks. */
 export function isAppGlobal(name: string): boolean {
   return Object.prototype.propertyIsEnumerable.call(globalThis, name) && !ENUMERABLE_GLOBALS.has(name);
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === 'function' || (typeof value === 'object' && value !== null);
 }
 
 function isPlain(value: object): boolean {
@@ -132,7 +132,27 @@ function indexPackageFile(file: string, isModule: boolean): void {
     // A module that awaits at its top level cannot be read synchronously, so its exports go by value.
   }
   indexedModules.add(file);
-  if (isObject(exports)) indexExports(packageModule(folder, relative(folder, file), isModule, exports), exports);
+  if (!isObject(exports)) return;
+  const module = packageModule(folder, relative(folder, file), isModule, exports);
+  packageFiles.set(file, [module, exports]);
+  indexExports(module, exports);
+}
+
+/** Reads the insides of the package that `script` is part of, from each of its loaded files. */
+export function indexPackage(script: Script, again = false): readonly Internal[] {
+  return scriptsBeside(script).flatMap(({ file, isModule = false }, i) => {
+    indexPackageFile(file, isModule);
+    const found = packageFiles.get(file);
+    return found ? indexInternals(...found, again && i === 0) : [];
+  });
+}
+
+/** A function that the package made while it loaded. A class with private members is copied, as its instances are. */
+function findInside(value: object, script: Script): Reference | undefined {
+  if (typeof value !== 'function' || hidesState(value)) return undefined;
+  if (!internalOf(value)) indexPackage(script);
+  const internal = internalOf(value);
+  return internal?.looseSteps === 0 ? referenceTo(internal) : undefined;
 }
 
 /** A package's entry point is loaded before its other files, so that is where the search ends, as a rule. */
@@ -141,7 +161,9 @@ function findInPackage(value: object, script: Script): Reference | undefined {
     indexPackageFile(file, isModule);
     if (references.has(value)) break;
   }
-  return references.get(value);
+  const found = references.get(value) ?? findInside(value, script);
+  if (found) references.set(value, found);
+  return found;
 }
 
 const unexported = new WeakSet<object>();

@@ -13,8 +13,10 @@ import { hidesState } from './hidden-state.js';
 import { internalSlots, privateFields } from './inspector.js';
 import { publishModule, type Reference } from './modules.js';
 import { type Brand, type Closure, linkTo, NodeTag } from './nodes.js';
-import { findReference, globalObjectReference, moduleExporting } from './references.js';
 import { sharedSlots } from './variables.js';
+import { BUILD_THERE_HINT, indexPackageOf, ownValueReference, refuseIfHollow } from './package-values/own-values.js';
+import { findReference, globalObjectReference, moduleExporting } from './references.js';
+import { noteShipped } from './set-up/shipped.js';
 
 /** What the graphs of one capture have in common. */
 export interface Session {
@@ -100,6 +102,8 @@ export class ClosureWriter extends GraphWriter {
   }
 
   private lowerValue(value: object | symbol): unknown {
+    const own = typeof value === 'function' ? undefined : ownValueReference(value);
+    if (own) return this.lowerReference(own);
     if (typeof value === 'symbol') {
       if (!symbolIds.has(value)) symbolIds.set(value, symbolCount++);
       return [undefined, NodeTag.symbol, symbolIds.get(value), lowerScalar(value.description)];
@@ -152,7 +156,7 @@ export class ClosureWriter extends GraphWriter {
     } else if (prototype !== Array.prototype) {
       const special = this.lowerEngineObject(value) ?? this.lowerExportedInstance(value, prototype);
       if (special) return special;
-      brands = this.brandsOf(prototype);
+      brands = this.brandsOf(prototype, value);
     }
     this.holdsData = true;
     return brands.length > 0 ? this.lowerBranded(value, brands) : lowerObject(value, this);
@@ -180,20 +184,25 @@ export class ClosureWriter extends GraphWriter {
   }
 
   /** The classes that give an instance private members, from the base on. Refuses what cannot be copied. */
-  private brandsOf(prototype: object): [Class, Source][] {
+  private brandsOf(prototype: object, instance: object): [Class, Source][] {
     let brands = this.brandingClasses.get(prototype);
     if (brands) return brands;
     brands = [];
     const what = withArticle(ownerOf(prototype)?.name);
-    for (const owner of lineageOf(prototype).prototypes.map(ownerOf)) {
+    const { kind, prototypes } = lineageOf(prototype);
+    for (const link of kind.holdsAll ? [] : prototypes) {
+      const owner = ownerOf(link);
+      const origin = owner && engineName(owner) === undefined ? this.session.origin(owner) : undefined;
+      const isPackage = origin && 'script' in origin && origin.script?.owner === 'package';
+      if (!owner || isPackage) indexPackageOf(link);
       if (!owner) continue;
-      const origin = engineName(owner) === undefined ? this.session.origin(owner) : undefined;
+      if (isPackage && origin.kind === 'reference') refuseIfHollow(instance, owner, BUILD_THERE_HINT);
       if (origin?.kind === 'source') {
         if (origin.analysis.shape?.brandsInstances) brands.unshift([owner, origin]);
       } else if (origin && (origin.kind !== 'reference' || !origin.script || origin.script.owner === 'node')) {
         throw new Refused(what, RESOURCE_HINT);
       } else if (hidesState(owner)) {
-        throw new Refused(`${what}, whose package keeps its state private`, RESOURCE_HINT);
+        throw new Refused(`${what}, whose package keeps its state private`, BUILD_THERE_HINT);
       }
     }
     this.brandingClasses.set(prototype, brands);
@@ -236,13 +245,24 @@ export class ClosureWriter extends GraphWriter {
     }
   }
 
+  private lowerSource(f: object, origin: Source): Tagged {
+    noteShipped(f, origin);
+    try {
+      return [undefined, NodeTag.function, this.functions.lower(f, origin)];
+    } catch (error) {
+      // The user cannot rewrite a package's code.
+      if (!(error instanceof Refused) || origin.script.owner !== 'package') throw error;
+      throw new Refused(`${error.what}, in a package`, BUILD_THERE_HINT);
+    }
+  }
+
   private lowerFunction(f: object): Tagged {
     const origin = this.session.origin(f);
     switch (origin.kind) {
       case 'reference':
         return this.lowerReference(origin.reference);
       case 'source':
-        return [undefined, NodeTag.function, this.functions.lower(f, origin)];
+        return this.lowerSource(f, origin);
       case 'bound': {
         const args = origin.args.map((arg) => this.value(arg, variable('a bound argument')));
         const self = this.value(origin.self, variable('this'));

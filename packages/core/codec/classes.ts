@@ -1,5 +1,6 @@
 import { meet, publishClass } from '../closure/capture.js';
 import { classEntry, classResource, registeredNames } from '../closure/class-table.js';
+import { remembered } from '../closure/cache.js';
 import { engineName } from '../closure/engine-values.js';
 import { isClass, originOf } from '../closure/functions.js';
 import { hidesState } from '../closure/hidden-state.js';
@@ -7,12 +8,22 @@ import { classInTask, instantiateBytes } from '../closure/instantiate.js';
 import {
   isPackageModule,
   loadedModules,
+  packageOfModule,
   publishModule,
   type Reference,
   requireEngineValue,
   resolveReference,
 } from '../closure/modules.js';
 import { DRIVER_ID, inTask, options } from '../closure/options.js';
+import { scriptOfFunction } from '../closure/package-values/internals.js';
+import { PLAIN_DATA_HINT, refuseIfHollow } from '../closure/package-values/own-values.js';
+import {
+  findBeside,
+  innerClassReference,
+  keptInstanceReference,
+  sharerOf,
+  symbolReference,
+} from '../closure/package-values/record-names.js';
 import { indexExports } from '../closure/references.js';
 import { SparkError } from '../errors.js';
 import { fetchResource, publishResource } from '../resources.js';
@@ -111,7 +122,7 @@ function nameInTask(type: Class): ClassName | undefined {
       if (!module.startsWith('node:')) indexExports(module, exports, exportedClasses);
     }
   }
-  const reference = exportedClasses.get(type);
+  const reference = exportedClasses.get(type) ?? innerClassReference(type);
   return reference && [type.name, idOf(reference), 0];
 }
 
@@ -123,9 +134,12 @@ function findName(type: Class): ClassName | undefined {
 
 /** For a class that is itself a value in a record. */
 export function nameOfClass(value: object): ClassName {
-  const name = isClass(value) ? findName(value) : undefined;
+  const { prototype } = value as Class;
+  const name =
+    isClass(value) || (prototype && !ownerOf(prototype) && sharerOf(prototype)) ? findName(value as Class) : undefined;
   if (name) return name;
-  throw new Refused('a function', 'Keep only data in records. The methods of a class travel with the class.');
+  const hint = 'Keep only data in records. The methods of a class travel with the class.';
+  throw new Refused('a function', scriptOfFunction(value)?.owner === 'package' ? PLAIN_DATA_HINT : hint);
 }
 
 const hidingClasses = new WeakMap<Class, boolean>();
@@ -137,28 +151,59 @@ function hides(type: Class): boolean {
 
 const NODE_BASES = new Set(['EventEmitter', 'EventTarget']);
 
-export function nameOfPrototype(prototype: object): ClassName {
-  const type = ownerOf(prototype);
-  if (!type) throw new Refused('an object that inherits from another object', 'Use a class, or a plain object.');
+/** Marks, in the place of a class's version, the name of an instance or a symbol that a package keeps. */
+const KEPT_INSTANCE = -1;
+
+/** For an instance of the class called `name`: its own name, if it is the package's to keep and not to be copied. */
+export function nameOfKeptInstance(value: object, [name]: ClassName): ClassName | undefined {
+  const reference = keptInstanceReference(value);
+  return reference && [name, idOf(reference), KEPT_INSTANCE];
+}
+
+/** `prototypes` are those of the packages' classes that the record has shown so far. */
+export function nameOfSymbol(value: symbol, prototypes: readonly object[]): ClassName {
+  const reference = symbolReference(value, prototypes);
+  if (!reference) throw new Refused(`the symbol ${value.toString()}`, 'Use a string, or a symbol from Symbol.for().');
+  return [value.description ?? '', idOf(reference), KEPT_INSTANCE];
+}
+
+export function isPackageClass([, id]: ClassName): boolean {
+  return isPackageModule(id.split(' ')[0]);
+}
+
+export function nameOfPrototype(prototype: object, instance?: object): ClassName {
+  const type = ownerOf(prototype) ?? (sharerOf(prototype) as Class | undefined);
+  if (!type)
+    throw new Refused(
+      'an object that inherits from another object',
+      `Use a class. If a package made it: ${PLAIN_DATA_HINT}`,
+    );
   const what = withArticle(type.name);
   const chain = lineageOf(prototype).prototypes.flatMap((link) => ownerOf(link) ?? []);
   if (chain.some((owner) => NODE_BASES.has(owner.name))) {
     throw new Refused(what, 'Keep only data in records, and no connections, streams or emitters.');
   }
-  if (chain.some(hides)) {
+  if (!lineageOf(prototype).kind.holdsAll && chain.some(hides)) {
     throw new Refused(
       `${what}, with private members`,
-      "Use ordinary properties in this class (TypeScript's `private` will do), or map the record to plain data.",
+      scriptOfFunction(type)?.owner === 'package'
+        ? PLAIN_DATA_HINT
+        : "Use ordinary properties in this class (TypeScript's `private` will do), or map the record to plain data.",
     );
   }
   const name = findName(type);
   if (!name) {
     throw new Refused(
       `${what}, whose class the driver does not know`,
-      "Define the class outside the function that runs on executors. For a package's class, use conf.registerClasses(), or map the record to plain data.",
+      scriptOfFunction(type)?.owner === 'package'
+        ? PLAIN_DATA_HINT
+        : 'Define the class outside the function that runs on executors, or map the record to plain data.',
     );
   }
-  const isRegistered = (): boolean => registry().classes.some(([, id]) => id === name[1]);
+  if (instance && isPackageClass(name) && !lineageOf(prototype).kind.holdsAll)
+    refuseIfHollow(instance, type, PLAIN_DATA_HINT);
+  const isRegistered = (): boolean =>
+    registry().classes.some(([, id]) => id === name[1] || (name[1].includes('%00') && samePackage(id, name[1])));
   if (options.registrationRequired && !/^(engine$|sparklet)/.test(name[1]) && !isRegistered()) {
     throw new Refused(
       `${what}, whose class is not registered, as spark.kryo.registrationRequired demands`,
@@ -168,7 +213,7 @@ export function nameOfPrototype(prototype: object): ClassName {
   return name;
 }
 
-function findClass([name, id]: ClassName): unknown {
+function findClass([name, id, version]: ClassName): unknown {
   if (id === ENGINE) return requireEngineValue(name);
   const known = classInTask(id);
   if (known) return known;
@@ -178,17 +223,41 @@ function findClass([name, id]: ClassName): unknown {
     return resolveReference({ module, path: path.map(decodeURIComponent) });
   }
   if (isOurs && inTask()) return instantiateBytes<Class>(fetchResource(classResource(id)));
+  const isKept = version === KEPT_INSTANCE;
+  return (isKept ? undefined : registeredClass(name)) ?? findInRegisteredPackage(name, id, isKept);
+}
+
+function registeredClass(name: string): unknown {
   if (!inTask()) return [...registeredNames].find(([, candidate]) => candidate === name)?.[0];
   const registered = registry().classes.find(([candidate]) => candidate === name);
   return registered && findClass(registered);
+}
+
+function samePackage(id: string, other: string): boolean {
+  const [left, right] = [id, other].map((each) => packageOfModule(each.split(' ')[0]));
+  return left !== undefined && left === right;
+}
+
+const foundInPackages = new Map<string, unknown>();
+
+/** One registered class of a package stands for the others, most of which cannot be imported. */
+function findInRegisteredPackage(name: string, id: string, isKept: boolean): unknown {
+  if (!isPackageModule(id.split(' ')[0])) return undefined;
+  const module = registry()
+    .classes.find(([, other]) => samePackage(id, other))?.[1]
+    .split(' ')[0];
+  const key = isKept ? decodeURIComponent(id.split(' ').at(-1) as string) : undefined;
+  return module && remembered(foundInPackages, [module, name, key].join(), () => findBeside(module, name, key));
 }
 
 export function resolveClass(name: ClassName): Class {
   const type = findClass(name);
   if (type === undefined) {
     const message = `The data holds instances of ${JSON.stringify(name[0].slice(0, 200))}, a class that this app has not registered`;
-    throw new SparkError('UNKNOWN_CLASS', message, REGISTER_HINT);
+    const owner = packageOfModule(name[1].split(' ')[0])?.slice(0, 200).replace('%40', '@').replace('%2F', '/');
+    const hint = `Pass any class of ${owner} to conf.registerClasses() before the context is created.`;
+    throw new SparkError('UNKNOWN_CLASS', message, owner ? hint : REGISTER_HINT);
   }
-  if (typeof type !== 'function' || !type.prototype) throw damaged('a class is none');
+  if (name[2] !== KEPT_INSTANCE && (typeof type !== 'function' || !type.prototype)) throw damaged('a class is none');
   return type as Class;
 }

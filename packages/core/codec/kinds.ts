@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ValueMap } from '../values/value-map.js';
+import { describeFormatter, type Formatter, type FormatterClass } from './intl.js';
 import { damaged } from './pack.js';
 import { Refused, withArticle } from './scalars.js';
+import { createTemporal, describeTemporal, globalTemporalClass, temporalName } from './temporal.js';
 
 /** How to take apart and rebuild the state that one built-in class keeps outside its properties. */
 export interface Kind<T = object> {
@@ -10,12 +12,15 @@ export interface Kind<T = object> {
   readonly prototype: object;
   /** Scalars and bytes, which `create` gets. */
   head?(value: T): unknown[];
-  create(head: unknown[]): T;
+  /** `prototype` is the one that the object is about to get, if that is not the kind's own. */
+  create(head: unknown[], prototype?: object | null): T;
   /** Values of any kind, which `fill` gets. They may lead back to the object. */
   items?(value: T): unknown[];
   fill?(shell: T, items: unknown[]): void;
   /** `fill` looks into the items, so they must be complete by then. */
   readonly fillsLast?: boolean;
+  /** `head` covers whatever the class keeps in private. */
+  readonly holdsAll?: boolean;
   /** The own properties that `head` and `items` do not cover. By default, all. */
   keys?(value: T): PropertyKey[];
 }
@@ -149,22 +154,12 @@ const textDecoder: Kind<InstanceType<typeof TextDecoder>> = {
     new TextDecoder(encoding as string, { fatal: fatal === true, ignoreBOM: ignoreBOM === true }),
 };
 
-interface Formatter {
-  resolvedOptions(): { locale: string };
-}
-
 function intlKind(name: string): Kind<Formatter> {
-  const type: new (locale: string, options: object) => Formatter = Reflect.get(Intl, name);
+  const type: FormatterClass = Reflect.get(Intl, name);
   return {
     name: `Intl.${name}`,
     prototype: type.prototype,
-    head(value) {
-      const options = value.resolvedOptions();
-      if (isDeepStrictEqual(new type(options.locale, options).resolvedOptions(), options)) {
-        return [JSON.stringify(options)];
-      }
-      throw new Refused(`an Intl.${name} whose options cannot be read back`, 'Create it inside the function.');
-    },
+    head: (value) => [describeFormatter(value, type)],
     create([json]) {
       const options = JSON.parse(json as string);
       return new type(options.locale, options);
@@ -172,13 +167,35 @@ function intlKind(name: string): Kind<Formatter> {
   };
 }
 
+function intlKinds(): Kind[] {
+  const names =
+    'Collator DateTimeFormat DisplayNames DurationFormat ListFormat NumberFormat PluralRules RelativeTimeFormat Segmenter';
+  const locale = { ...rebuilt(Intl.Locale, (value) => [value.toString()]), name: 'Intl.Locale' };
+  return [
+    ...names
+      .split(' ')
+      .filter((name) => name in Intl)
+      .map(intlKind),
+    locale,
+  ];
+}
+
+/** It stands for several classes, which `temporalName` knows. */
+const temporal: Kind = {
+  name: 'Temporal',
+  prototype: {},
+  head: describeTemporal,
+  create: createTemporal,
+  holdsAll: true,
+  keys: Object.keys,
+};
+
 export const OBJECT: Kind = { name: 'Object', prototype: Object.prototype, create: () => ({}) };
 
 function listKinds(): Kind[] {
   const integers = [Int8Array, Uint8Array, Uint8ClampedArray, Int16Array, Uint16Array, Int32Array, Uint32Array];
   const views = [...integers, Float32Array, Float64Array, BigInt64Array, BigUint64Array, DataView, Buffer];
   const errors = [Error, TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError, AggregateError];
-  const formatters = 'Collator DateTimeFormat ListFormat NumberFormat PluralRules RelativeTimeFormat Segmenter';
   const arrayBuffer: Kind<ArrayBuffer> = {
     name: 'ArrayBuffer',
     prototype: ArrayBuffer.prototype,
@@ -200,7 +217,8 @@ function listKinds(): Kind[] {
     rebuilt(TextEncoder, () => []),
     ...views.map((type) => viewKind(type as ViewClass)),
     ...errors.map(errorKind),
-    ...(typeof Intl === 'object' ? formatters.split(' ').map(intlKind) : []),
+    ...(typeof Intl === 'object' ? intlKinds() : []),
+    temporal,
   ];
 }
 
@@ -243,6 +261,8 @@ export function ownerOf(prototype: object): Class | undefined {
 function kindOf(prototype: object): Kind | undefined {
   for (const kind of kinds().values()) if (kind.prototype === prototype) return kind;
   if (ITERATOR_PROTOTYPES.includes(prototype)) throw new Refused('an iterator', 'Spread it into an array.');
+  const name = temporalName(prototype);
+  if (name) return globalTemporalClass(name)?.prototype === prototype ? temporal : undefined;
   const owner = ownerOf(prototype);
   if (!owner || !isNative(owner)) return undefined;
   // The same built-in of another realm, as in a test runner's sandbox.
@@ -258,7 +278,9 @@ export function lineageOf(prototype: object | null): Lineage {
   if (!lineage) {
     const kind = kindOf(prototype);
     const rest = kind ? undefined : lineageOf(Object.getPrototypeOf(prototype));
-    lineage = { kind: kind ?? rest?.kind ?? OBJECT, prototypes: rest ? [prototype, ...rest.prototypes] : [] };
+    // A polyfill's class is named like any other package's.
+    const base = temporalName(prototype) ? temporal : (kind ?? rest?.kind ?? OBJECT);
+    lineage = { kind: base, prototypes: rest ? [prototype, ...rest.prototypes] : [] };
     lineages.set(prototype, lineage);
   }
   return lineage;

@@ -180,9 +180,10 @@ export function createObject(node: unknown, raising: Raising): object {
   if (node[1] === Tag.instance) return Object.setPrototypeOf(fieldsOf(node[3]), raising.prototype(node[2]));
   if (node[1] !== Tag.parts) throw damaged('an object has an unknown tag');
   const [, , name, head, , , parent] = node;
-  const shell = kindNamed(name).create(listOf(head).map((part) => (isTaggedScalar(part) ? raiseScalar(part) : part)));
-  if (parent === undefined) return shell;
-  return Object.setPrototypeOf(shell, parent === null ? null : raising.prototype(parent));
+  const prototype = parent === undefined || parent === null ? parent : raising.prototype(parent);
+  const parts = listOf(head).map((part) => (isTaggedScalar(part) ? raiseScalar(part) : part));
+  const shell = kindNamed(name).create(parts, prototype);
+  return prototype === undefined ? shell : Object.setPrototypeOf(shell, prototype);
 }
 
 export function fillObject(shell: object, node: unknown, raising: Raising): void {

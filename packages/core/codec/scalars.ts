@@ -14,6 +14,8 @@ export const Tag = {
   instance: 8,
   parts: 9,
   class: 10,
+  /** A symbol or an instance that a package keeps, such as a locale. It is named in the list of classes. */
+  packageObject: 11,
   /** Tags from here on occur only in captured closures, which are never stored. */
   firstOfClosures: 16,
 } as const;

@@ -1,7 +1,15 @@
 import { SparkError } from '../errors.js';
-import { type ClassName, nameOfClass, nameOfPrototype, resolveClass } from './classes.js';
+import {
+  type ClassName,
+  isPackageClass,
+  nameOfClass,
+  nameOfKeptInstance,
+  nameOfPrototype,
+  nameOfSymbol,
+  resolveClass,
+} from './classes.js';
 import { type Graph, GraphReader, GraphWriter } from './graph.js';
-import type { Class } from './kinds.js';
+import { type Class, lineageOf } from './kinds.js';
 import { createObject, fillObject, type Lowering, lowerObject, type Raising } from './objects.js';
 import { damaged, pack, unpack } from './pack.js';
 import { hasIdentity, isTagged, isTaggedScalar, lowerScalar, Refused, raiseScalar, Tag } from './scalars.js';
@@ -25,9 +33,11 @@ const NEEDS_GRAPH = new Refused('a value that is no small tree', '');
 /** Numbers the classes that one encoded value mentions. */
 class ClassList {
   readonly names: ClassName[] = [];
-  private readonly positions = new Map<object, number>();
+  /** By position: the prototype of a package's class, or false. */
+  private readonly ofPackage: (object | false)[] = [];
+  private readonly positions = new Map<object | symbol, number>();
 
-  position(key: object, name: (key: never) => ClassName): number {
+  position(key: object | symbol, name: (key: never) => ClassName): number {
     let position = this.positions.get(key);
     if (position === undefined) {
       position = this.names.push(name(key as never)) - 1;
@@ -36,10 +46,30 @@ class ClassList {
     return position;
   }
 
+  private lowerInstance(value: object, prototype: object, lowering: Lowering): unknown {
+    if (lineageOf(prototype).prototypes.length === 0) return lowerObject(value, lowering);
+    const position = this.positions.get(prototype) ?? this.position(prototype, () => nameOfPrototype(prototype, value));
+    this.ofPackage[position] ??= isPackageClass(this.names[position]) && prototype;
+    const kept =
+      this.ofPackage[position] && (this.positions.has(value) || nameOfKeptInstance(value, this.names[position]));
+    return kept
+      ? [undefined, Tag.packageObject, this.position(value, () => kept as ClassName)]
+      : lowerObject(value, lowering);
+  }
+
   lower(value: object | symbol, lowering: Lowering): unknown {
-    if (typeof value === 'object') return lowerObject(value, lowering);
+    if (typeof value === 'object') {
+      const prototype: object | null = Object.getPrototypeOf(value);
+      const isPlain = prototype === Object.prototype || prototype === Array.prototype || prototype === null;
+      return isPlain ? lowerObject(value, lowering) : this.lowerInstance(value, prototype, lowering);
+    }
     if (typeof value === 'function') return [undefined, Tag.class, this.position(value, nameOfClass)];
-    throw new Refused(`the symbol ${value.toString()}`, 'Use a string, or a symbol from Symbol.for().');
+    const name = (): ClassName =>
+      nameOfSymbol(
+        value,
+        this.ofPackage.filter((prototype) => prototype !== false),
+      );
+    return [undefined, Tag.packageObject, this.position(value, name)];
   }
 }
 
@@ -104,8 +134,9 @@ function classAt(classes: Class[], position: unknown): Class {
   return found;
 }
 
-function isClass(node: unknown): node is [undefined, number, unknown] {
-  return isTagged(node) && node[1] === Tag.class;
+/** A class, or an object that is named as one. */
+function isNamed(node: unknown): node is [undefined, number, unknown] {
+  return isTagged(node) && (node[1] === Tag.class || node[1] === Tag.packageObject);
 }
 
 class TreeReader implements Raising {
@@ -119,7 +150,7 @@ class TreeReader implements Raising {
     if (typeof lowered !== 'object' || lowered === null) return lowered;
     if (--this.objectsLeft < 0) throw damaged('it holds more objects than bytes');
     if (isTaggedScalar(lowered)) return raiseScalar(lowered);
-    if (isClass(lowered)) return classAt(this.classes, lowered[2]);
+    if (isNamed(lowered)) return classAt(this.classes, lowered[2]);
     const shell = createObject(lowered, this);
     fillObject(shell, lowered, this);
     return shell;
@@ -148,11 +179,11 @@ class RecordGraphReader extends GraphReader {
   }
 
   protected create(node: unknown): unknown {
-    return isClass(node) ? classAt(this.classes, node[2]) : createObject(node, this);
+    return isNamed(node) ? classAt(this.classes, node[2]) : createObject(node, this);
   }
 
   protected fill(shell: object, node: unknown): void {
-    if (typeof shell !== 'function') fillObject(shell, node, this);
+    if (!isNamed(node)) fillObject(shell, node, this);
   }
 }
 

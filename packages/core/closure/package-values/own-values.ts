@@ -1,0 +1,61 @@
+// Which of the values that a function captures stand for a package's own, and so must not be copied.
+import { isWeakMap } from 'node:util/types';
+import { type Class, ownerOf } from '../../codec/kinds.js';
+import { Refused, withArticle } from '../../codec/scalars.js';
+import { inspectFunction } from '../inspector.js';
+import type { Reference } from '../modules.js';
+import { indexPackage } from '../references.js';
+import { internalOf, isStillThere, referenceTo, scriptOfFunction } from './internals.js';
+import { Mark, ownValue } from './paths.js';
+
+export const BUILD_THERE_HINT =
+  'Build the object where it is used: `const it = perExecutor(() => …)` on the driver, and `it.get()` in the function.';
+export const PLAIN_DATA_HINT =
+  'Turn it into plain data first, as with toJSON() or String(), and build it again where it is used.';
+
+/**
+ * A package's symbol, sentinel, shared prototype or singleton. Its other data travels by value, since it may have
+ * changed. Only packages that `indexPackage` has read are considered.
+ */
+export function ownValueReference(value: object | symbol): Reference | undefined {
+  const internal = internalOf(value);
+  if (!internal || internal.looseSteps > (typeof value === 'symbol' ? 1 : 0)) return undefined;
+  if (typeof value === 'symbol') return referenceTo(internal);
+  if (ownerOf(value)) return undefined;
+  if (internal.step === 'prototype') return referenceTo(internal);
+  const inVariable = internal.step.startsWith(Mark.variable);
+  const isOwn =
+    Object.getPrototypeOf(value) === Object.prototype
+      ? Object.isFrozen(value) || (inVariable && Reflect.ownKeys(value).length === 0)
+      : inVariable && !internal.listed && isInstance(value) && holdsFunctions(value);
+  return isOwn && isStillThere(internal) ? referenceTo(internal) : undefined;
+}
+
+function isInstance(value: object): boolean {
+  return Object.getPrototypeOf(value) !== null && Object.prototype.toString.call(value) === '[object Object]';
+}
+
+export function holdsFunctions(value: object): boolean {
+  return Object.keys(value).some((key) => key !== 'constructor' && typeof ownValue(value, key) === 'function');
+}
+
+const indexed = new WeakSet<object>();
+
+/** Reads the package, if it is one, that gave a prototype its methods. */
+export function indexPackageOf(prototype: object, again = false): void {
+  if (indexed.has(prototype) && !again) return;
+  indexed.add(prototype);
+  const members = Object.getOwnPropertyNames(prototype).map((key) => ownValue(prototype, key));
+  const method = ownerOf(prototype) ?? members.find((member) => typeof member === 'function');
+  const script = method && scriptOfFunction(method);
+  if (script?.owner === 'package') indexPackage(script, again);
+}
+
+/** Refuses an instance that has no fields because its package keeps them in a `WeakMap`. */
+export function refuseIfHollow(value: object, type: Class, hint: string): void {
+  if (Object.keys(value).length > 0 || scriptOfFunction(type)?.owner !== 'package') return;
+  const variables = inspectFunction(type).scopes.flatMap((scope) => Object.values(scope.object));
+  if (variables.some((table) => isWeakMap(table) && table.has(value))) {
+    throw new Refused(`${withArticle(type.name)}, whose package keeps its state private`, hint);
+  }
+}
