@@ -31,6 +31,7 @@ class CaptureSession implements Session {
   private readonly open = new Set<object>();
   /** The way to the value that was refused, built while the failure unwinds. */
   path = '';
+  readonly copyApart = copyApart;
 
   constructor(readonly lenient = false) {}
 
@@ -77,6 +78,10 @@ class CaptureSession implements Session {
   }
 }
 
+function copyApart(value: unknown): Uint8Array {
+  return new CaptureSession(true).write(value).bytes;
+}
+
 const metLately = new Set<ClassEntry>();
 const published = new WeakSet<ClassEntry>();
 
@@ -94,7 +99,7 @@ export function meet(entry: ClassEntry): void {
 /** For a thread that meets an instance of a class that its stage does not bring. */
 function publishDefinition(entry: ClassEntry): void {
   published.add(entry);
-  publishResource(classResource(entry.id), () => new CaptureSession(true).write(entry.value).bytes);
+  publishResource(classResource(entry.id), () => copyApart(entry.value));
 }
 
 export function republishClasses(): void {

@@ -17,7 +17,7 @@ export const NodeTag = {
   engineValue: first + 3,
   /** The factory's name, and the arguments as a capture of their own. */
   shippedForm: first + 4,
-  /** The class whose `prototype` it is, and for a package's class the members that it has on the driver. */
+  /** The class whose `prototype` it is, and for a package's class its `Members`. */
   prototype: first + 5,
   /** The object's parts, and `Brand`s from the base class on. */
   branded: first + 6,

@@ -3,7 +3,7 @@ import { GraphReader } from '../codec/graph.js';
 import type { Class } from '../codec/kinds.js';
 import { createObject, fillObject, raiseProperties } from '../codec/objects.js';
 import { unpack } from '../codec/pack.js';
-import { isTagged, Tag, type Tagged, withArticle } from '../codec/scalars.js';
+import { isTagged, Tag, type Tagged } from '../codec/scalars.js';
 import { SparkError } from '../errors.js';
 import { addClass, classEntry, classWithId } from './class-table.js';
 import { Cell, Variables } from './heap/cell.js';
@@ -20,6 +20,7 @@ import {
   NodeTag,
   type Slot,
 } from './nodes.js';
+import { completePrototype, type Members } from './package-values/prototypes.js';
 import { newEnvironment } from './template.js';
 
 type Callable = (...args: unknown[]) => unknown;
@@ -37,17 +38,6 @@ function failingWhenUsed(what: string, hint: string): object {
     throw new SparkError('NOT_SERIALIZABLE', `A class's method cannot run on executors: it uses ${what}`, hint);
   };
   return new Proxy(class {}, new Proxy({}, { get: () => fail }));
-}
-
-/** A plug-in, or a package that builds its classes on first use, may have changed the driver's copy. */
-function prototypeOf(type: Class, members: string[]): object {
-  const missing = members.find((name) => !(name in type.prototype));
-  if (missing === undefined) return type.prototype;
-  throw new SparkError(
-    'NOT_SERIALIZABLE',
-    `A function uses ${withArticle(type.name)} from the driver, where its class was given ${missing} at run time`,
-    'Create the object inside the function, or with perExecutor.',
-  );
 }
 
 /** The heap that a reader adds to. */
@@ -129,7 +119,7 @@ export class ClosureReader extends GraphReader {
           ...(this.host.copy(second as Uint8Array) as unknown[]),
         );
       case NodeTag.prototype:
-        return prototypeOf(this.value(first) as Class, second as string[]);
+        return completePrototype(this.value(first) as Class, second as Members, (bytes) => this.host.copy(bytes));
       case NodeTag.branded:
         return this.createBranded(first, second as Brand[]);
       case NodeTag.symbol:

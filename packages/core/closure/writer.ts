@@ -13,10 +13,11 @@ import { hidesState } from './hidden-state.js';
 import { internalSlots, privateFields } from './inspector.js';
 import { publishModule, type Reference } from './modules.js';
 import { type Brand, type Closure, linkTo, NodeTag } from './nodes.js';
-import { sharedSlots } from './variables.js';
 import { BUILD_THERE_HINT, indexPackageOf, ownValueReference, refuseIfHollow } from './package-values/own-values.js';
+import { membersOf } from './package-values/prototypes.js';
 import { findReference, globalObjectReference, moduleExporting } from './references.js';
 import { noteShipped } from './set-up/shipped.js';
+import { sharedSlots } from './variables.js';
 
 /** What the graphs of one capture have in common. */
 export interface Session {
@@ -24,6 +25,8 @@ export interface Session {
   readonly lenient: boolean;
   origin(f: object): Origin;
   captureArguments(owner: object, form: ShippedForm): Uint8Array;
+  /** A capture of its own, which may be made long after this one. */
+  readonly copyApart: (value: unknown) => Uint8Array;
 }
 
 interface WeakCollection {
@@ -127,7 +130,7 @@ export class ClosureWriter extends GraphWriter {
   private lowerPrototype(owner: Class): Tagged {
     const origin = engineName(owner) === undefined ? this.session.origin(owner) : undefined;
     const isPackage = origin?.kind === 'reference' && origin.script?.owner === 'package';
-    const members = isPackage ? Object.getOwnPropertyNames(owner.prototype) : [];
+    const members = isPackage ? membersOf(owner.prototype, this.session.copyApart) : undefined;
     return [undefined, NodeTag.prototype, this.value(owner, variable(`class ${owner.name}`)), members];
   }
 

@@ -1,6 +1,6 @@
+import { remembered } from '../closure/cache.js';
 import { meet, publishClass } from '../closure/capture.js';
 import { classEntry, classResource, registeredNames } from '../closure/class-table.js';
-import { remembered } from '../closure/cache.js';
 import { engineName } from '../closure/engine-values.js';
 import { isClass, originOf } from '../closure/functions.js';
 import { hidesState } from '../closure/hidden-state.js';

@@ -6,7 +6,7 @@ import { isNative } from '../../codec/kinds.js';
 import { inspectFunction } from '../inspector.js';
 import type { Reference } from '../modules.js';
 import { type Script, scriptOf } from '../scripts.js';
-import { isObject, Mark, ownValue, takeStep } from './paths.js';
+import { isObject, Mark, ownValue, takeStep, variablesIn } from './paths.js';
 
 export interface Internal {
   readonly module: string;
@@ -81,14 +81,8 @@ function* stepsFrom(internal: Internal): Iterable<[step: string, value: unknown,
   for (const key of keys.length > MAX_KEYS && !fixed ? [] : keys) {
     yield [key, runsGetters ? exportAt(value, key) : ownValue(value, key), fixed];
   }
-  const hidden = new Set<string>();
-  for (const { object } of inspected?.scopes ?? []) {
-    for (const name in object) {
-      const item = object[name];
-      if (isNameable(item) && !hidden.has(name)) yield [Mark.variable + name, item, true];
-      hidden.add(name);
-    }
-  }
+  for (const [name, item] of variablesIn(inspected?.scopes ?? []))
+    if (isNameable(item)) yield [Mark.variable + name, item, true];
 }
 
 function exportAt(exports: object, key: string): unknown {

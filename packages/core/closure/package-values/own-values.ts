@@ -6,7 +6,7 @@ import { inspectFunction } from '../inspector.js';
 import type { Reference } from '../modules.js';
 import { indexPackage } from '../references.js';
 import { internalOf, isStillThere, referenceTo, scriptOfFunction } from './internals.js';
-import { Mark, ownValue } from './paths.js';
+import { Mark, ownValue, variablesIn } from './paths.js';
 
 export const BUILD_THERE_HINT =
   'Build the object where it is used: `const it = perExecutor(() => …)` on the driver, and `it.get()` in the function.';
@@ -54,7 +54,7 @@ export function indexPackageOf(prototype: object, again = false): void {
 /** Refuses an instance that has no fields because its package keeps them in a `WeakMap`. */
 export function refuseIfHollow(value: object, type: Class, hint: string): void {
   if (Object.keys(value).length > 0 || scriptOfFunction(type)?.owner !== 'package') return;
-  const variables = inspectFunction(type).scopes.flatMap((scope) => Object.values(scope.object));
+  const variables = [...variablesIn(inspectFunction(type).scopes).values()];
   if (variables.some((table) => isWeakMap(table) && table.has(value))) {
     throw new Refused(`${withArticle(type.name)}, whose package keeps its state private`, hint);
   }

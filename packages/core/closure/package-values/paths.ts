@@ -1,7 +1,7 @@
 // The ways from one value to another inside a package. A step is a property's name, or a mark and a name.
 import { isMap, isProxy } from 'node:util/types';
 import { isNative } from '../../codec/kinds.js';
-import { inspectFunction, privateFields } from '../inspector.js';
+import { inspectFunction, privateFields, type Scope } from '../inspector.js';
 
 export const Mark = {
   /** A variable that the function can see. */
@@ -30,6 +30,13 @@ export function ownValue(owner: object, key: PropertyKey): unknown {
   }
 }
 
+/** The variables that a function with these scopes can see, but for those that are not initialised yet. */
+export function variablesIn(scopes: readonly Scope[]): Map<string, unknown> {
+  const variables = new Map<string, unknown>();
+  for (const { object } of scopes.toReversed()) for (const name in object) variables.set(name, ownValue(object, name));
+  return variables;
+}
+
 export function takeStep(from: unknown, step: string): unknown {
   if (!isMarked(step)) return (from as Record<string, unknown> | undefined)?.[step];
   if (!isObject(from) || isProxy(from)) return undefined;
@@ -37,7 +44,10 @@ export function takeStep(from: unknown, step: string): unknown {
   switch (step.slice(0, 2)) {
     case Mark.variable:
       if (typeof from !== 'function' || isNative(from)) return undefined;
-      return inspectFunction(from).scopes.find((scope) => Object.hasOwn(scope.object, name))?.object[name];
+      return ownValue(
+        inspectFunction(from).scopes.find((scope) => Object.hasOwn(scope.object, name))?.object ?? {},
+        name,
+      );
     case Mark.getter:
       return Object.getOwnPropertyDescriptor(from, name)?.get;
     case Mark.entry:
