@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { type TestContext, test } from 'node:test';
 import { JOB_PROPERTY } from '../../packages/core/events/events.js';
 import { readPools } from '../../packages/driver/scheduler/pool-file.js';
-import { indexes, mapped, node, OBJECTS, shuffled } from '../support/plan-nodes.js';
+import { HashPartitioner } from '../../packages/executor/api/partitioner.js';
+import { indexes, mapped, narrow, node, OBJECTS, shuffled } from '../support/plan-nodes.js';
 import { Harness } from './harness.js';
 
 const RECALLED = { kind: 'killed', reason: 'recalled' } as const;
@@ -248,4 +249,68 @@ test('dynamic allocation gives back idle executors, but none whose blocks or fil
   h.send({ kind: 'blockUpdated', executorId: 'cacher', block });
   h.wait(100);
   assert.deepEqual([h.backend.releasedExecutors.at(-1), h.backend.requestedTotals.at(-1)], ['cacher', 0]);
+});
+
+for (const [holders, expected] of [
+  ['bbab', ['2@a', '0@b']],
+  ['bbbb', ['0@a', '1@b']],
+]) {
+  test(`a new cache follows one with its partitioner, unless that is lopsided (${holders})`, (t) => {
+    const h = new Harness(t);
+    const partitioned = () => node(4, [], { storage: OBJECTS, partitioner: new HashPartitioner(4) });
+    const first = partitioned();
+    h.submit(first);
+    h.runToEnd();
+    h.cache(
+      first,
+      [...holders].map((executorId) => [executorId, 0]),
+    );
+    h.submit(partitioned());
+    assert.deepEqual(
+      h.picture,
+      expected.map((task) => `1.0/${task}`),
+    );
+  });
+}
+
+test("of a block's copies, a task goes to the one beside its other blocks", (t) => {
+  const h = new Harness(t);
+  const [large, small] = [node(1, [], { storage: OBJECTS }), node(1, [], { storage: OBJECTS })];
+  h.backend.blocks.set(
+    `${large.id}/0`,
+    ['a', 'b'].map((executorId) => ({ executorId, thread: 0, sizeBytes: 1000 })),
+  );
+  h.cache(small, [['b', 0]]);
+  h.submit(node(1, [narrow(large), narrow(small)]));
+  assert.deepEqual(h.picture, ['0.0/0@b']);
+});
+
+test('a task goes to its state rather than to larger input, and leaves a busy home only after long', (t) => {
+  const h = new Harness(t);
+  const [input, state] = [node(2, [], { storage: OBJECTS }), node(2, [], { storage: OBJECTS, home: {} })];
+  for (const partition of [0, 1])
+    h.backend.blocks.set(`${input.id}/${partition}`, [{ executorId: 'a', sizeBytes: 1e9 }]);
+  h.cache(state, [['b'], ['b']]);
+  h.submit(node(2, [narrow(input), narrow(state)]));
+  h.wait(29_000);
+  assert.deepEqual(h.picture, ['0.0/0@b']);
+  h.wait(1000);
+  assert.deepEqual(h.picture, ['0.0/0@b', '0.0/1@a']);
+});
+
+test('the versions of a state count as passes over one RDD, so a lopsided home is evened out', (t) => {
+  const h = new Harness(t);
+  const home = {};
+  const threadsUsed = indexes(3).map(() => {
+    const version = node(2, [], { storage: OBJECTS, home });
+    h.cache(version, [
+      ['a', 0],
+      ['a', 0],
+    ]);
+    h.submit(version);
+    const { length } = h.running;
+    h.runToEnd();
+    return length;
+  });
+  assert.deepEqual(threadsUsed, [1, 1, 2]);
 });

@@ -7,7 +7,7 @@ import { collectGarbage } from '../../packages/core/garbage.js';
 import { fetchResource } from '../../packages/core/resources.js';
 import type { PlanNode } from '../../packages/driver/lineage/node.js';
 import { decodeBundle } from '../../packages/executor/task/bundle-codec.js';
-import { indexes, mapped, narrow, node, OBJECTS, shuffled, union, wide } from '../support/plan-nodes.js';
+import { indexes, jobOn, mapped, narrow, node, OBJECTS, shuffled, union, wide } from '../support/plan-nodes.js';
 import { Harness, shuffleIdOf } from './harness.js';
 
 const withPayload = (count: number): PlanNode => node(count, [], { payload: (partition) => Uint8Array.of(partition) });
@@ -257,4 +257,28 @@ test('stopping fails running and later jobs', async (t) => {
   await assert.rejects(job.done, { code: 'CONTEXT_STOPPED' });
   await assert.rejects(h.submit(node(1)).done, { code: 'CONTEXT_STOPPED' });
   assert.deepEqual([h.events('taskStart').length, h.events('taskEnd').length, h.backend.busy], [2, 2, false]);
+});
+
+test('a job may end with a map stage, which it shares with others and computes again where it is lost', async (t) => {
+  const h = new Harness(t);
+  const reader = shuffled(shuffled(node(2)));
+  const { callSite, properties, onAccumulators } = jobOn(reader);
+  const spec = { shuffle: reader.dependencies[0], callSite, properties, onAccumulators };
+  const [alone, cancelled] = [h.scheduler.submit(spec), h.scheduler.submit(spec)];
+  const whole = h.submit(reader);
+  h.succeedAll();
+  cancelled.cancel();
+  await assert.rejects(cancelled.done, { code: 'JOB_CANCELLED' });
+  h.succeedAll();
+  await alone.done;
+  assert.deepEqual([h.backend.launched.length, h.picture], [6, ['2.0/0@a', '2.0/1@b']]);
+  h.succeedAll();
+  await whole.done;
+
+  await h.scheduler.submit(spec).done;
+  h.scheduler.cleanShuffle(shuffleIdOf(reader));
+  const again = h.scheduler.submit(spec);
+  h.runToEnd();
+  await again.done;
+  assert.equal(h.backend.launched.length, 8);
 });

@@ -36,9 +36,17 @@ export function parentPartitions(mapping: Mapping, partition: number): readonly 
   }
 }
 
+/** A part of a shuffle. Each pair is a start and an end that is not included. */
+export interface ShuffleRange {
+  reducers: readonly [number, number];
+  /** All of them, if absent. */
+  maps?: readonly [number, number];
+}
+
 export type BundleDependency =
   /** `parent` is a position in `TaskBundle.nodes`. */
-  { kind: 'narrow'; parent: number; mapping: Mapping } | { kind: 'shuffle'; shuffleId: number };
+  | { kind: 'narrow'; parent: number; mapping: Mapping }
+  | { kind: 'shuffle'; shuffleId: number; ranges?: readonly ShuffleRange[] };
 
 export interface BundleNode {
   rddId: number;

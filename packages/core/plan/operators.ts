@@ -61,4 +61,6 @@ export interface ShuffleWrite {
   routing: Routing;
   /** Set when the map side combines. */
   aggregator?: Aggregator;
+  /** Each map task tells the driver how many bytes it wrote for each reducer. */
+  reportsSizes?: boolean;
 }

@@ -128,7 +128,8 @@ export interface Thrown {
 
 export type TaskEnd =
   | { kind: 'result'; frames: Uint8Array[]; accumulators: AccumulatorUpdate[] }
-  | { kind: 'mapOutput'; output: MapOutput; hotKeys: HotKey[]; accumulators: AccumulatorUpdate[] }
+  /** `sizes` are the bytes by reducer, if the shuffle asks for them. */
+  | { kind: 'mapOutput'; output: MapOutput; sizes?: number[]; hotKeys: HotKey[]; accumulators: AccumulatorUpdate[] }
   /** `retry` is false where another attempt must fail the same way. `input` names the file being read. */
   | { kind: 'failed'; error: ErrorData; retry: boolean; input?: string; thrown?: Thrown }
   | { kind: 'fetchFailed'; error: ErrorData; failure: FetchFailure }

@@ -1,5 +1,5 @@
 import type { Moment } from '../../core/closure/heap/moment.js';
-import type { Mapping, StorageSpec } from '../../core/plan/bundle.js';
+import type { Mapping, ShuffleRange, StorageSpec } from '../../core/plan/bundle.js';
 import type { ShuffleWrite } from '../../core/plan/operators.js';
 import type { Shipped } from '../../core/plan/shipped.js';
 import type { Partitioner } from '../../executor/api/partitioner.js';
@@ -11,11 +11,13 @@ export interface NarrowDependency {
   readonly mapping: Mapping;
 }
 
-/** A shuffle's files are kept for as long as this object is reachable. */
 export interface ShuffleDependency {
   readonly kind: 'shuffle';
   readonly parent: PlanNode;
+  /** The shuffle's files are kept for as long as this object is reachable. */
   readonly write: ShuffleWrite;
+  /** What each partition reads. If absent, the reducer of its own number. */
+  readonly ranges?: readonly ShuffleRange[];
   /** That of the operator that needs the shuffle. */
   moment?: Moment;
 }
@@ -58,6 +60,9 @@ export interface NodeSpec {
 
   /** Host names. */
   preferredLocations?: (partition: number) => readonly string[];
+
+  /** Shared by the versions of one state. A task goes to such a block before any other, and waits long for it. */
+  readonly home?: object;
 
   /** Set if `compute` holds what an earlier job found, such as the size of each partition. */
   readonly versions?: ShuffleVersions;

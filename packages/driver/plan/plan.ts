@@ -1,9 +1,9 @@
 import { type Moment, momentAfter } from '../../core/closure/heap/moment.js';
 import { SparkError } from '../../core/errors.js';
 import { currentCallSite } from '../lineage/call-site.js';
-import type { CallSite, NodeSpec, PlanNode } from '../lineage/node.js';
+import type { CallSite, NodeSpec, PlanNode, ShuffleDependency } from '../lineage/node.js';
 import type { PlanContext } from './context.js';
-import type { Run } from './run.js';
+import type { Run, ShuffleSizes } from './run.js';
 import { settledOrAborted } from './waiting.js';
 
 export interface BuildContext {
@@ -11,6 +11,8 @@ export interface BuildContext {
   readonly run: Run;
   /** Makes a node that lies between the parents and the one being built. */
   inner(spec: NodeSpec): PlanNode;
+  /** Runs the map stage of a new shuffle of this node's now, so that the node can be cut to its sizes. */
+  measure(shuffle: ShuffleDependency): Promise<ShuffleSizes>;
 }
 
 export type Build = (parents: readonly PlanNode[], context: BuildContext) => NodeSpec | Promise<NodeSpec>;
@@ -74,7 +76,11 @@ export class Plan<T = unknown> {
         for (const parent of recipe.parents.toReversed()) stack.push(parent);
       } else {
         const parents = recipe.parents.map((parent) => parent.#node as PlanNode);
-        const spec = recipe.build(parents, { run, inner: (inner) => plan.#toNode(inner, plan.context.nextRddId()) });
+        const spec = recipe.build(parents, {
+          run,
+          inner: (inner) => plan.#toNode(inner, plan.context.nextRddId()),
+          measure: (shuffle) => run.mapStage(Object.assign(shuffle, { moment: plan.moment })),
+        });
         if (spec instanceof Promise) await plan.#finishLater(spec);
         else plan.#finish(spec);
       }

@@ -1,3 +1,4 @@
+import assert from 'node:assert';
 import type { Moment } from '../../core/closure/heap/moment.js';
 import { SparkError } from '../../core/errors.js';
 import { JOB_PROPERTY } from '../../core/events/events.js';
@@ -5,8 +6,8 @@ import { decodeFrames } from '../../core/frames/frames.js';
 import type { Action } from '../../core/plan/operators.js';
 import { currentCallSite } from '../lineage/call-site.js';
 import type { CallSite, NodeSpec, PlanNode } from '../lineage/node.js';
-import { indexes, type ShuffleVersions } from '../lineage/node.js';
-import type { JobSelector, JobSpec, Jobs } from '../scheduler/jobs.js';
+import { indexes, type ShuffleDependency, type ShuffleVersions } from '../lineage/node.js';
+import type { JobBase, JobSelector, JobSpec, Jobs, MapJobSpec } from '../scheduler/jobs.js';
 import type { Accumulators } from '../shared/accumulators.js';
 import type { Checkpoints } from './checkpoints.js';
 import { CALL_SITE_PROPERTY, type JobScope, tagsOf } from './job-scopes.js';
@@ -19,6 +20,13 @@ export interface JobOptions {
   repeatable?: boolean;
   /** Shared by jobs whose results must fit together. */
   versions?: ShuffleVersions;
+}
+
+/** In bytes. That of one block is exact up to 16 MiB, and good to seven digits beyond. */
+export interface ShuffleSizes {
+  readonly byReducer: Float64Array;
+  /** For each map partition, by reducer. */
+  readonly byMap: readonly Float32Array[];
 }
 
 /** What a run needs of its context. */
@@ -93,27 +101,47 @@ export class Run {
   }
 
   /** As `job`, but hands over each result as it arrives, with its position in `partitions`. */
-  async eachResult<R>(
+  eachResult<R>(
     node: PlanNode,
     action: Action,
     onResult: (index: number, records: R[]) => void,
     partitions: readonly number[] = indexes(node.numPartitions),
     recovery: Pick<JobSpec, 'onReset' | 'versions'> = {},
   ): Promise<void> {
+    const decode = (index: number, frames: Uint8Array[]): void =>
+      onResult(index, concatenate([...decodeFrames(frames)]) as R[]);
+    return this.submit(node, { node, partitions, action, moment: this.moment, onResult: decode, ...recovery });
+  }
+
+  /** Runs the map stage of a shuffle that has not yet run. Later jobs find it done. */
+  async mapStage(shuffle: ShuffleDependency): Promise<ShuffleSizes> {
+    const { parent, write } = shuffle;
+    write.reportsSizes = true;
+    await this.submit(parent, { shuffle });
+    const reported = this.context.engine.jobs.shuffleSizes(write.shuffleId);
+    const byReducer = new Float64Array(write.numPartitions);
+    const byMap = indexes(parent.numPartitions).map((map) => {
+      const sizes = reported[map];
+      assert(sizes, `Shuffle ${write.shuffleId} ran before its sizes were asked for`);
+      for (let reducer = 0; reducer < sizes.length; reducer++) byReducer[reducer] += sizes[reducer];
+      return sizes;
+    });
+    return { byReducer, byMap };
+  }
+
+  private async submit(
+    node: PlanNode,
+    work: Omit<JobSpec, keyof JobBase> | Omit<MapJobSpec, keyof JobBase>,
+  ): Promise<void> {
     const { accumulators, checkpoints, engine } = this.context;
     while (checkpoints.isDue(node, this)) await checkpoints.writeNext(node, this);
     this.signal.throwIfAborted();
     const { done } = engine.jobs.submit({
-      node,
-      partitions,
-      action,
-      moment: this.moment,
       callSite: this.callSite,
       properties: this.properties,
       signal: this.signal,
-      onResult: (index, frames) => onResult(index, concatenate([...decodeFrames(frames)]) as R[]),
-      ...recovery,
       onAccumulators: (updates) => accumulators.merge(updates),
+      ...work,
     });
     await checkpoints.whileRunning(node, done).catch((error) => {
       throw this.signal.aborted ? this.signal.reason : error;

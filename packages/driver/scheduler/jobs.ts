@@ -2,18 +2,31 @@ import type { Moment } from '../../core/closure/heap/moment.js';
 import type { AccumulableInfo } from '../../core/events/events.js';
 import type { Action } from '../../core/plan/operators.js';
 import type { AccumulatorUpdate } from '../../core/task/task.js';
-import type { CallSite, PlanNode, ShuffleVersions } from '../lineage/node.js';
+import type { CallSite, PlanNode, ShuffleDependency, ShuffleVersions } from '../lineage/node.js';
 
-export interface JobSpec {
+export interface JobBase {
+  callSite: CallSite;
+  /** Local properties. `JOB_PROPERTY` names those that give the group, tags and pool. */
+  properties: Record<string, string>;
+  signal?: AbortSignal;
+  /**
+   * Merges one task's updates, once for each partition of each stage. Gives the named accumulators, for
+   * the monitors.
+   */
+  onAccumulators(updates: readonly AccumulatorUpdate[]): AccumulableInfo[] | undefined;
+}
+
+/** A job that ends with a shuffle's map stage, so that what reads it can be planned from its sizes. */
+export interface MapJobSpec extends JobBase {
+  shuffle: ShuffleDependency;
+}
+
+export interface JobSpec extends JobBase {
   node: PlanNode;
   /** Distinct partitions of `node`. With none, the job succeeds at once. */
   partitions: readonly number[];
   action: Action;
   moment?: Moment;
-  callSite: CallSite;
-  /** Local properties. `JOB_PROPERTY` names those that give the group, tags and pool. */
-  properties: Record<string, string>;
-  signal?: AbortSignal;
   /** The result of `partitions[index]`: once each, in any order, unless `onReset` is called. A throw fails the job. */
   onResult(index: number, frames: Uint8Array[]): void;
   /**
@@ -24,11 +37,6 @@ export interface JobSpec {
   onReset?(): void;
   /** The job fails rather than read other versions than these, and adds those that it read. */
   versions?: ShuffleVersions;
-  /**
-   * Merges one task's updates, once for each partition of each stage. Gives the named accumulators, for
-   * the monitors.
-   */
-  onAccumulators(updates: readonly AccumulatorUpdate[]): AccumulableInfo[] | undefined;
 }
 
 export interface JobHandle {
@@ -89,7 +97,9 @@ export type PoolConfig = Omit<PoolInfo, 'runningTasks'>;
 
 /** The scheduler, as a `SparkContext` sees it. */
 export interface Jobs {
-  submit(spec: JobSpec): JobHandle;
+  submit(spec: JobSpec | MapJobSpec): JobHandle;
+  /** By map partition, the bytes for each reducer, as last reported. */
+  shuffleSizes(shuffleId: number): readonly (Float32Array | undefined)[];
   cancel(selector: JobSelector, reason?: string): void;
   /** The task runs again, and the kill is not counted as a failure. False if it is not running. */
   killTaskAttempt(taskId: number, reason?: string): boolean;

@@ -5,11 +5,11 @@ import type { AccumulatorUpdate, MapStatus, TaskEnd } from '../../core/task/task
 import type { ExecutorInfo } from '../backend/backend.js';
 import type { PlanNode, ShuffleDependency } from '../lineage/node.js';
 import type { Slice } from './dag/slice.js';
-import type { JobSpec, PoolConfig } from './jobs.js';
+import type { JobSpec, MapJobSpec, PoolConfig } from './jobs.js';
 
-export interface Job {
+export interface Job<Spec = JobSpec | MapJobSpec> {
   readonly id: number;
-  readonly spec: JobSpec;
+  readonly spec: Spec;
   /** Every stage that it lists, skipped and finished ones too. */
   readonly stages: Set<Stage>;
   resultBytes: number;
@@ -53,7 +53,7 @@ export interface MapStage extends StageBase {
 
 export interface ResultStage extends StageBase {
   readonly kind: 'result';
-  readonly job: Job;
+  readonly job: Job<JobSpec>;
   /** By index in the job's partitions. */
   readonly delivered: Uint8Array;
   missing: number;
@@ -67,6 +67,8 @@ export interface Shuffle {
   readonly outputs: (MapStatus | undefined)[];
   readonly checksums: (number | undefined)[];
   readonly accumulated: Uint8Array;
+  /** By map partition too, and empty unless the shuffle reports sizes. */
+  readonly sizes: Float32Array[];
   missing: number;
   wasComplete: boolean;
   /** The epoch at which it last lost an output. */
@@ -210,6 +212,8 @@ export interface TaskSet {
   /** Those that must avoid some executor: copies of slow tasks, and retries under exclusion. */
   readonly choosy: Task[];
 
+  /** How long a thread idles before placed tasks may go anywhere. */
+  readonly waitMs: number;
   /** When placed tasks may start to go anywhere. Set when a thread first idles while they wait. */
   spreadAt: number | undefined;
   spreading: boolean;

@@ -3,12 +3,12 @@ import type { EventOf, SparkEvent } from '../../core/events/events.js';
 import type { ShuffleWrite } from '../../core/plan/operators.js';
 import type { AccumulatorUpdate } from '../../core/task/task.js';
 import type { BackendEvent } from '../backend/backend.js';
-import type { JobSelector, JobSpec } from './jobs.js';
+import type { JobSelector, JobSpec, MapJobSpec } from './jobs.js';
 import type { Attempt, Job, TaskSet } from './model.js';
 
 export type SchedulerEvent =
   | BackendEvent
-  | { kind: 'submit'; jobId: number; spec: JobSpec }
+  | { kind: 'submit'; jobId: number; spec: JobSpec | MapJobSpec }
   | { kind: 'cancel'; selector: JobSelector; reason?: string; cause?: unknown }
   /** The driver's own handling of a result threw. */
   | { kind: 'failJob'; jobId: number; error: Error }
@@ -29,8 +29,8 @@ export type Command =
   | { kind: 'recall'; attempt: Attempt }
   /** The set launches nothing more, and none of its tasks is in flight. */
   | { kind: 'releaseSet'; set: TaskSet }
-  | { kind: 'deliver'; job: Job; index: number; frames: Uint8Array[] }
-  | { kind: 'resetResults'; job: Job }
+  | { kind: 'deliver'; job: Job<JobSpec>; index: number; frames: Uint8Array[] }
+  | { kind: 'resetResults'; job: Job<JobSpec> }
   /** Merge each task's updates, then post the event with what they came to. */
   | {
       kind: 'accumulate';
@@ -41,7 +41,7 @@ export type Command =
   | { kind: 'endJob'; jobId: number; error?: Error }
   | { kind: 'post'; event: SparkEvent }
   | { kind: 'warn'; message: string }
-  /** Send `shuffleUnreachable` once the dependency has been collected. */
+  /** Send `shuffleUnreachable` once the dependency's `write` has been collected. */
   | { kind: 'watchShuffle'; dependency: { write: ShuffleWrite } }
   | { kind: 'removeShuffle'; shuffleId: number }
   | { kind: 'dropBlocks'; rddId: number }

@@ -9,7 +9,7 @@ import { Bundles } from './bundles.js';
 import { readConfig } from './config.js';
 import { requestCommit } from './dag/commits.js';
 import { driverFailure } from './dag/errors.js';
-import type { JobHandle, JobSelector, JobSpec, Jobs, PoolInfo } from './jobs.js';
+import type { JobHandle, JobSelector, JobSpec, Jobs, MapJobSpec, PoolInfo } from './jobs.js';
 import type { Attempt, Job } from './model.js';
 import type { Command, SchedulerEvent } from './protocol.js';
 import { createState, type State } from './state.js';
@@ -61,7 +61,7 @@ export class Scheduler implements Jobs, BackendListener {
     if (this.state.config.allocation) queueMicrotask(() => this.handle([SCHEDULE]));
   }
 
-  submit(spec: JobSpec): JobHandle {
+  submit(spec: JobSpec | MapJobSpec): JobHandle {
     const jobId = this.nextJobId++;
     const { signal } = spec;
     const selector: JobSelector = { kind: 'job', jobId };
@@ -111,6 +111,10 @@ export class Scheduler implements Jobs, BackendListener {
 
   mapStatuses(shuffleId: number): readonly (MapStatus | undefined)[] {
     return this.state.dag.shuffles.get(shuffleId)?.outputs ?? [];
+  }
+
+  shuffleSizes(shuffleId: number): readonly (Float32Array | undefined)[] {
+    return this.state.dag.shuffles.get(shuffleId)?.sizes ?? [];
   }
 
   canCommit({ taskId }: Pick<TaskSpec, 'taskId'>): boolean {
@@ -197,7 +201,7 @@ export class Scheduler implements Jobs, BackendListener {
         this.bundles.release(command.set);
         break;
       case 'watchShuffle':
-        this.unreachable.register(command.dependency, command.dependency.write.shuffleId);
+        this.unreachable.register(command.dependency.write, command.dependency.write.shuffleId);
         break;
       case 'removeShuffle':
         backend.removeShuffle(command.shuffleId);
@@ -233,7 +237,7 @@ export class Scheduler implements Jobs, BackendListener {
     }
   }
 
-  private onBehalfOf(job: Job, act: (spec: JobSpec) => void): void {
+  private onBehalfOf(job: Job<JobSpec>, act: (spec: JobSpec) => void): void {
     const waiter = this.waiters.get(job.id);
     if (waiter === undefined || waiter.failure) return;
     try {

@@ -20,15 +20,17 @@ export interface CachedRdd {
   readonly node: WeakRef<PlanNode>;
   /** Rises with each rollback that voids its blocks. */
   version: number;
-  /** Whole passes over its blocks since the number of threads last changed. */
-  passes: number;
-  slotsSeen: number;
+  /** Whole passes over its blocks since the number of threads last changed. The versions of a state share it. */
+  readonly use: { passes: number; slotsSeen: number };
 }
 
 export interface DagState {
   readonly jobs: Map<number, Job>;
   readonly shuffles: Map<number, Shuffle>;
   readonly cachedRdds: Map<number, CachedRdd>;
+  readonly useByHome: WeakMap<object, CachedRdd['use']>;
+  /** The latest cached RDDs that have a partitioner, by id, oldest first. */
+  readonly partitioned: number[];
   /** The size at which `cachedRdds` is next cleared of collected nodes. */
   sweepAt: number;
   /** The stages to look at on the next `schedule`. */
@@ -54,6 +56,8 @@ function createDag(): DagState {
     jobs: new Map(),
     shuffles: new Map(),
     cachedRdds: new Map(),
+    useByHome: new WeakMap(),
+    partitioned: [],
     sweepAt: 0,
     unsettled: new Set(),
     nextStageId: 0,

@@ -16,6 +16,7 @@ const modules = {
   numbers: () => import('./numbers.js'),
   sampling: () => import('./sampling.js'),
   concurrent: () => import('./concurrent.js'),
+  state: () => import('./state.js'),
   pipe: () => import('./pipe.js'),
   files: () => import('./files.js'),
   connector: () => import('./connector.js'),

@@ -87,6 +87,11 @@ export class PartitionedWriter {
     return this.file;
   }
 
+  /** Bytes by partition, once it has finished. */
+  sizes(): number[] {
+    return Array.from(this.counts, (_, at) => this.runs.reduce((sum, { lengths }) => sum + lengths[at], 0));
+  }
+
   private measure(key: unknown, value: unknown): void {
     this.meter.sample(key, value);
     if (this.meter.bytes < this.maxWaitingBytes) return;

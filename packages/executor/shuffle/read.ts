@@ -2,6 +2,7 @@ import { hasCode } from '../../core/errors.js';
 import { corrupt } from '../../core/frames/bytes.js';
 import { frameRecords } from '../../core/frames/frame.js';
 import { splitFrames } from '../../core/frames/splitter.js';
+import type { ShuffleRange } from '../../core/plan/bundle.js';
 import { readShuffleBlock, shuffleFilePath } from '../../core/shuffle/shuffle-file.js';
 import type { MapStatus } from '../../core/task/task.js';
 import type { Source } from '../compile/sources.js';
@@ -17,9 +18,16 @@ interface Block {
   folders: readonly string[] | undefined;
 }
 
-/** One reducer's records. They come in map order wherever the blocks lie, so that a rerun sees the same order. */
-export function shuffleSource(task: RunningTask, shuffleId: number, partition: number): Source {
-  return { kind: 'frames', read: (decode) => new ShuffleReader(task, shuffleId, partition).read(decode) };
+/** Reducer by reducer, each in map order wherever the blocks lie, so that a rerun sees the same order. */
+export function shuffleSource(task: RunningTask, shuffleId: number, { reducers, maps }: ShuffleRange): Source {
+  return {
+    kind: 'frames',
+    *read(decode) {
+      for (let reducer = reducers[0]; reducer < reducers[1]; reducer++) {
+        yield* new ShuffleReader(task, shuffleId, reducer, maps).read(decode);
+      }
+    },
+  };
 }
 
 class ShuffleReader {
@@ -32,6 +40,7 @@ class ShuffleReader {
     private readonly task: RunningTask,
     private readonly shuffleId: number,
     private readonly partition: number,
+    private readonly maps: ShuffleRange['maps'],
   ) {}
 
   *read<B>(decode: (frame: Uint8Array) => B): Generator<B> {
@@ -63,7 +72,8 @@ class ShuffleReader {
     const { shuffleId, partition } = this;
     const blocks: Block[] = [];
     const statuses = this.task.host.mapStatuses(shuffleId, this.task.spec.epoch);
-    for (let mapPartition = 0; mapPartition < statuses.length; mapPartition++) {
+    const [firstMap, endMap] = this.maps ?? [0, statuses.length];
+    for (let mapPartition = firstMap; mapPartition < endMap; mapPartition++) {
       const status = statuses[mapPartition];
       if (!status) {
         throw this.task.failFetch(

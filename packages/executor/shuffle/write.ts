@@ -19,7 +19,7 @@ export async function writeShuffle(
   builder: Builder,
   write: ShuffleWrite,
   input: Pipeline,
-): Promise<{ output: MapOutput; hotKeys: HotKey[] }> {
+): Promise<{ output: MapOutput; sizes?: number[]; hotKeys: HotKey[] }> {
   const { spec, metrics } = task;
   const deals = write.routing.kind === 'roundRobin';
   const blocks = write.routing.kind === 'addressed';
@@ -49,7 +49,7 @@ export async function writeShuffle(
   });
   metrics.shuffleWriteBytes = file?.size ?? 0;
   const output = { taskId: spec.taskId, sizeBytes: metrics.shuffleWriteBytes, nonEmpty, checksum: writer.checksum };
-  return { output, hotKeys: sampler.hotKeys() };
+  return { output, hotKeys: sampler.hotKeys(), ...(write.reportsSizes && { sizes: writer.sizes() }) };
 }
 
 async function buildRoute(

@@ -109,7 +109,8 @@ class NodePartition implements Partition {
   private addParts(dependency: BundleDependency, parts: Input[]): void {
     const { task, index } = this;
     if (dependency.kind === 'shuffle') {
-      parts.push(async () => new Pipeline(task, shuffleSource(task, dependency.shuffleId, index)));
+      const range = dependency.ranges?.[index] ?? { reducers: [index, index + 1] };
+      parts.push(async () => new Pipeline(task, shuffleSource(task, dependency.shuffleId, range)));
       return;
     }
     const { mapping, parent } = dependency;

@@ -8,6 +8,7 @@ import { shuffleOf } from './shuffles.js';
 import { type Slice, sliceOf } from './slice.js';
 
 const MIN_SWEEP_SIZE = 256;
+const MAX_PARTITIONED = 32;
 
 export function noteCached(dag: DagState, node: PlanNode): void {
   if (dag.cachedRdds.has(node.id)) return;
@@ -15,7 +16,10 @@ export function noteCached(dag: DagState, node: PlanNode): void {
     for (const [rddId, rdd] of dag.cachedRdds) if (rdd.node.deref() === undefined) dag.cachedRdds.delete(rddId);
     dag.sweepAt = Math.max(MIN_SWEEP_SIZE, 2 * dag.cachedRdds.size);
   }
-  dag.cachedRdds.set(node.id, { node: new WeakRef(node), version: 0, passes: 0, slotsSeen: 0 });
+  const use = (node.home && dag.useByHome.get(node.home)) ?? { passes: 0, slotsSeen: 0 };
+  if (node.home) dag.useByHome.set(node.home, use);
+  dag.cachedRdds.set(node.id, { node: new WeakRef(node), version: 0, use });
+  if (node.partitioner && dag.partitioned.push(node.id) > MAX_PARTITIONED) dag.partitioned.shift();
 }
 
 export function isWhollyCached({ blocks }: State, rddId: number, numPartitions: number): boolean {

@@ -70,7 +70,7 @@ export function isWanted(stage: Stage): boolean {
   return stage.neededBy.size > 0 && !isComplete(stage);
 }
 
-function stageOf(state: State, dependency: ShuffleDependency): MapStage {
+export function stageOf(state: State, dependency: ShuffleDependency): MapStage {
   const shuffle = shuffleOf(state, dependency);
   shuffle.stage ??= Object.assign(stageBase(dependency.parent), { kind: 'map' as const, dependency, shuffle });
   return shuffle.stage;

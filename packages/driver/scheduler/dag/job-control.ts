@@ -1,30 +1,40 @@
 // Jobs coming in, and being called off.
+
 import { JOB_PROPERTY } from '../../../core/events/events.js';
-import type { JobSelector, JobSpec } from '../jobs.js';
-import { type Job, outputCount, stageBase } from '../model.js';
+import type { JobSelector, JobSpec, MapJobSpec } from '../jobs.js';
+import { type Job, outputCount, type Stage, stageBase } from '../model.js';
 import { post, type State } from '../state.js';
 import { describeStage } from './describe.js';
 import { cancellation } from './errors.js';
-import { enlist } from './graph.js';
+import { enlist, stageOf } from './graph.js';
+import { shuffleOf } from './shuffles.js';
 import { endJob } from './stages.js';
 
 const MAX_CANCELLED_GROUPS = 1000;
 
-export function submitJob(state: State, jobId: number, spec: JobSpec): void {
+export function submitJob(state: State, jobId: number, spec: JobSpec | MapJobSpec): void {
   const { dag } = state;
-  const { node, partitions, properties, callSite } = spec;
+  const { properties, callSite } = spec;
   const job: Job = { id: jobId, spec, stages: new Set(), resultBytes: 0, hasEffects: false };
   dag.jobs.set(jobId, job);
   const group = properties[JOB_PROPERTY.group];
   const refusal =
     dag.failure ??
     (dag.cancelledGroups.has(group) ? cancellation(job, `its group "${group}" was cancelled`) : undefined);
-  const missing = refusal ? 0 : partitions.length;
-  const result = { kind: 'result' as const, job, delivered: new Uint8Array(missing), missing };
-  const listed = missing === 0 ? [] : enlist(state, job, Object.assign(stageBase(node), result));
+  const last = refusal ? undefined : lastStage(state, job);
+  const listed = last ? enlist(state, job, last) : [];
   const stages = listed.map((stage) => describeStage(dag, stage, Math.max(0, stage.attempts - 1), outputCount(stage)));
   post(state, { kind: 'jobStart', time: state.now, jobId, name: callSite.short, stages, properties });
-  if (missing === 0) endJob(state, job, refusal);
+  if (!last) endJob(state, job, refusal);
+}
+
+/** Undefined if there is nothing to compute. */
+function lastStage(state: State, job: Job): Stage | undefined {
+  const { spec } = job;
+  if ('shuffle' in spec) return shuffleOf(state, spec.shuffle).missing > 0 ? stageOf(state, spec.shuffle) : undefined;
+  const missing = spec.partitions.length;
+  const result = { kind: 'result' as const, job: job as Job<JobSpec>, delivered: new Uint8Array(missing), missing };
+  return missing > 0 ? Object.assign(stageBase(spec.node), result) : undefined;
 }
 
 export function cancelJobs(state: State, selector: JobSelector, reason: string | undefined, cause: unknown): void {

@@ -113,6 +113,7 @@ function succeed(state: State, attempt: Attempt, end: Success, metrics: TaskMetr
       executorId,
       address,
     });
+    if (end.sizes) stage.shuffle.sizes[position] = Float32Array.from(end.sizes);
     if (changed) rollBack(state, stage);
   } else if (stage.kind === 'result' && end.kind === 'result') {
     const { job } = stage;

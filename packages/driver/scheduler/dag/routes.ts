@@ -4,7 +4,7 @@
 import { type BundleNode, type Mapping, parentPartitions } from '../../../core/plan/bundle.js';
 import type { PlanNode } from '../../lineage/node.js';
 
-export interface Route extends Pick<PlanNode, 'payload' | 'preferredLocations'> {
+export interface Route extends Pick<PlanNode, 'payload' | 'preferredLocations' | 'home'> {
   readonly rddId: number;
   readonly cached: boolean;
   /** A union's parents, which cover ranges that do not overlap, in order. */
@@ -24,7 +24,7 @@ export function buildRoutes(nodes: readonly BundleNode[], sources: readonly Plan
   let rejoin = false;
   for (let position = 0; position < nodes.length; position++) {
     const { rddId, storage, dependencies } = nodes[position];
-    const { payload, preferredLocations } = sources[position];
+    const { payload, preferredLocations, home } = sources[position];
     const edges: { mapping: Mapping; to: Route }[] = [];
     for (const dependency of dependencies) {
       const to = dependency.kind === 'narrow' ? routes[dependency.parent] : undefined;
@@ -48,7 +48,7 @@ export function buildRoutes(nodes: readonly BundleNode[], sources: readonly Plan
         others.push({ mapping, to });
       }
     }
-    routes.push({ rddId, cached: storage !== undefined, payload, preferredLocations, ranges, others });
+    routes.push({ rddId, cached: storage !== undefined, payload, preferredLocations, home, ranges, others });
   }
   const first = routes[routes.length - 1];
   return first && { first, rejoin };

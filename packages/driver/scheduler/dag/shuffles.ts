@@ -15,6 +15,7 @@ export function shuffleOf(state: State, dependency: ShuffleDependency): Shuffle 
       outputs: new Array(count).fill(undefined),
       checksums: new Array(count).fill(undefined),
       accumulated: new Uint8Array(count),
+      sizes: [],
       missing: count,
       wasComplete: false,
       lostAt: 0,

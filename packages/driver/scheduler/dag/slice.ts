@@ -59,7 +59,7 @@ function toBundleNode(node: PlanNode, positions: ReadonlyMap<PlanNode, number>):
   const dependencies = node.dependencies.map(
     (dependency): BundleDependency =>
       dependency.kind === 'shuffle'
-        ? { kind: 'shuffle', shuffleId: dependency.write.shuffleId }
+        ? { kind: 'shuffle', shuffleId: dependency.write.shuffleId, ranges: dependency.ranges }
         : { kind: 'narrow', parent: positions.get(dependency.parent) as number, mapping: dependency.mapping },
   );
   const { id: rddId, callSite, numPartitions, compute } = node;

@@ -84,15 +84,20 @@ export function retryStage(state: State, stage: Stage, failureReason?: string): 
 
 export function completeStage(state: State, stage: Stage): void {
   if (stage.live) blameExecutors(state, stage.live);
-  const [job] = stage.neededBy;
-  if (stage.kind === 'result' && job.spec.versions) noteVersions(state, sliceFor(state, stage), job.spec.versions);
-  stopStage(state, stage, job, undefined);
+  const jobs = [...stage.neededBy];
+  const versions = stage.kind === 'result' && stage.job.spec.versions;
+  if (versions) noteVersions(state, sliceFor(state, stage), versions);
+  stopStage(state, stage, jobs[0], undefined);
   for (const waiter of stage.waiters) {
     waiter.waitsFor.delete(stage);
     state.dag.unsettled.add(waiter);
   }
   stage.waiters.clear();
-  if (stage.kind === 'result') endJob(state, stage.job, undefined);
+  for (const job of jobs) if (endsWith(job, stage)) endJob(state, job, undefined);
+}
+
+function endsWith({ spec }: Job, stage: Stage): boolean {
+  return stage.kind === 'result' || ('shuffle' in spec && spec.shuffle.write === stage.dependency.write);
 }
 
 export function abortStage(state: State, stage: Stage, error: Error): void {

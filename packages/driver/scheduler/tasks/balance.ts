@@ -28,7 +28,7 @@ export function evenOut(state: State, data: readonly TaskData[], wholePass: bool
     return loads.get(slot) as Load;
   };
   for (const task of tasks.sort((a, b) => a.places.length - b.places.length)) {
-    const holders = (task.objects?.holders ?? []).map(loadOf);
+    const holders = (task.objects?.threads ?? []).map(loadOf);
     assign(
       task,
       holders.reduce((a, b) => (b.sizeBytes < a.sizeBytes ? b : a)),
@@ -43,11 +43,11 @@ export function evenOut(state: State, data: readonly TaskData[], wholePass: bool
 function isDue({ dag, tasks: { usableSlots } }: State, tasks: readonly TaskData[]): boolean {
   let due = false;
   for (const rddId of new Set(tasks.map(({ objects }) => objects?.rddId ?? -1))) {
-    const rdd = dag.cachedRdds.get(rddId);
-    if (rdd === undefined) continue;
-    if (rdd.slotsSeen !== usableSlots) rdd.passes = 0;
-    rdd.slotsSeen = usableSlots;
-    const turn = ++rdd.passes / FIRST_BALANCED_PASS;
+    const use = dag.cachedRdds.get(rddId)?.use;
+    if (use === undefined) continue;
+    if (use.slotsSeen !== usableSlots) use.passes = 0;
+    use.slotsSeen = usableSlots;
+    const turn = ++use.passes / FIRST_BALANCED_PASS;
     due ||= turn >= 1 && Number.isInteger(Math.log2(turn));
   }
   return due;
@@ -63,7 +63,7 @@ function moveSurplus(fullestFirst: readonly Load[]): void {
       const gap = from.sizeBytes - to.sizeBytes;
       if (task.moved || gap < 1.5 * weightOf(task) || gap < TOLERANCE * mean) continue;
       from.sizeBytes -= weightOf(task);
-      task.moved = !task.objects?.holders.includes(to.slot);
+      task.moved = !task.objects?.threads.includes(to.slot);
       assign(task, to);
       if (to.sizeBytes >= mean && emptiest > 0) emptiest--;
     }

@@ -1,46 +1,61 @@
+// Where a task would best run: at its state's home, or else with its cached input, or else on the hosts of its files,
+// or else with the like partition of another cached RDD.
 import { walkRoutes } from '../dag/routes.js';
 import type { Slice } from '../dag/slice.js';
-import type { Place, Slot } from '../model.js';
+import type { Place } from '../model.js';
 import type { State } from '../state.js';
+import { type Block, blockAt, companionsOf, holds } from './companions.js';
 
-/** Where a task would best run. */
 export interface TaskData {
   places: readonly Place[];
   moved: boolean;
+  atHome?: boolean;
   /** Set if the places are threads that hold this block as objects. */
-  objects?: { rddId: number; sizeBytes: number; holders: Slot[] };
+  objects?: Pick<Block, 'rddId' | 'sizeBytes' | 'threads'>;
 }
 
 const ANYWHERE: TaskData = { places: [], moved: false };
 
-/** With the largest cached partition that the task reads, or failing that on the hosts of its input. */
-export function dataOf(state: State, slice: Slice, partition: number): TaskData {
-  if (slice.routes === undefined) return ANYWHERE;
-  let best = ANYWHERE;
-  let bestBytes = -1;
-  walkRoutes(slice.routes, partition, (route, index) => {
-    const locations = route.cached ? state.blocks.blockLocations(route.rddId, index) : [];
-    if (locations.length === 0) {
-      const hosts = best === ANYWHERE ? route.preferredLocations?.(index) : undefined;
-      if (hosts?.length) best = { places: hosts, moved: false };
+export function dataOf(state: State, slice: Slice, partitions: readonly number[]): TaskData[] {
+  const { routes } = slice;
+  if (routes === undefined) return partitions.map(() => ANYWHERE);
+  const companionOf = companionsOf(state);
+  return partitions.map((partition) => {
+    const blocks: Block[] = [];
+    let home: Block | undefined;
+    let hosts: readonly Place[] | undefined;
+    let company: readonly Place[] | undefined;
+    walkRoutes(routes, partition, (route, index) => {
+      const block = route.cached ? blockAt(state, route.rddId, index) : undefined;
+      if (block) {
+        blocks.push(block);
+        if (route.home) home ??= block;
+        return false;
+      }
+      if (route.cached) company ??= companionOf(route.rddId)?.[index];
+      if (blocks.length === 0 && !hosts?.length) hosts = route.preferredLocations?.(index);
       return true;
-    }
-    const { sizeBytes } = locations[0];
-    if (sizeBytes <= bestBytes) return false;
-    bestBytes = sizeBytes;
-    const holders: Slot[] = [];
-    const places: Place[] = [];
-    for (const { executorId, thread } of locations) {
-      const executor = state.tasks.executors.get(executorId);
-      if (!executor?.usable) continue;
-      if (thread === undefined) places.push(executor);
-      else if (thread < executor.slots.length) holders.push(executor.slots[thread]);
-    }
-    best =
-      holders.length > 0
-        ? { places: holders, moved: false, objects: { rddId: route.rddId, sizeBytes, holders } }
-        : { places, moved: false };
-    return false;
+    });
+    if (blocks.length > 0) return withBlocks(blocks, home);
+    const places = hosts?.length ? hosts : company;
+    return places ? { places, moved: false } : ANYWHERE;
   });
-  return best;
+}
+
+/** At a copy of the largest block. Of several copies, those with most of the other blocks beside them. */
+function withBlocks(blocks: readonly Block[], home: Block | undefined): TaskData {
+  const { rddId, sizeBytes, ...copies } = home ?? blocks.reduce((a, b) => (b.sizeBytes > a.sizeBytes ? b : a));
+  const atHome = home !== undefined;
+  if (copies.threads.length === 0) return { places: fullest(copies.executors, blocks), moved: false, atHome };
+  const threads = fullest(copies.threads, blocks);
+  return { places: threads, moved: false, atHome, objects: { rddId, sizeBytes, threads } };
+}
+
+function fullest<P extends Exclude<Place, string>>(places: P[], blocks: readonly Block[]): P[] {
+  if (places.length < 2 || blocks.length < 2) return places;
+  const sizes = places.map((place) =>
+    blocks.reduce((sum, block) => sum + (holds(place, block) ? block.sizeBytes : 0), 0),
+  );
+  const most = Math.max(...sizes);
+  return places.filter((_, index) => sizes[index] === most);
 }

@@ -132,6 +132,6 @@ function hasIdleSlot(tasks: TaskState, place: Place): boolean {
 
 function startWaiting(state: State, set: TaskSet): void {
   if (set.spreadAt !== undefined || set.spreading) return;
-  set.spreadAt = state.now + state.config.localityWaitMs;
+  set.spreadAt = state.now + set.waitMs;
   wakeBy(state, set.spreadAt);
 }

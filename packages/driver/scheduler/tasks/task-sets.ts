@@ -9,6 +9,8 @@ import { joinLine, leaveLine, poolOf } from './pools.js';
 
 /** Bounds the trips of a task that keeps being queued behind long ones and taken back. */
 const MAX_QUEUEINGS = 3;
+/** Moving a state costs more than most waits, but a home that stays busy must not hold it up for ever. */
+const HOME_WAIT_MS = 30_000;
 const NO_ATTEMPTS: readonly Attempt[] = [];
 
 export interface SetSpec {
@@ -21,9 +23,10 @@ export interface SetSpec {
 
 /** Throws, with nothing changed, if a source cannot tell where a partition lies. */
 export function openSet(state: State, { stage, slice, info, job, positions }: SetSpec): TaskSet {
-  const partitions = stage.kind === 'result' ? positions.map((index) => job.spec.partitions[index]) : positions;
-  const data = partitions.map((partition) => dataOf(state, slice, partition));
+  const partitions = stage.kind === 'result' ? positions.map((index) => stage.job.spec.partitions[index]) : positions;
+  const data = dataOf(state, slice, partitions);
   evenOut(state, data, partitions.length === stage.node.numPartitions);
+  const waitMs = Math.max(state.config.localityWaitMs, data.some(({ atHome }) => atHome) ? HOME_WAIT_MS : 0);
   const set: TaskSet = {
     stage,
     slice,
@@ -42,7 +45,8 @@ export function openSet(state: State, { stage, slice, info, job, positions }: Se
     unplaced: [],
     choosy: [],
     spreadAt: undefined,
-    spreading: state.config.localityWaitMs === 0,
+    waitMs,
+    spreading: waitMs === 0,
     taskMs: undefined,
     durationsMs: [],
     medianMs: undefined,
