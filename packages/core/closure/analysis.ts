@@ -11,6 +11,8 @@ export interface FreeVariable {
   readonly name: string;
   /** The edits that route its assignments through the shared setters. Empty if it is only read. */
   readonly assignments: Edit[];
+  /** The same for its other uses, which are routed only if it may have no value yet. */
+  readonly reads: Edit[];
   /** If it is `Number` or `parseFloat`: no use could tell the global from a faster stand-in. */
   onlyConverts: boolean;
   /** The properties that are used, if it occurs in no other way than `name.property`. */
@@ -150,6 +152,7 @@ function analyze(source: string): Analysis {
     const variable = free.get(name) ?? {
       name,
       assignments: [],
+      reads: [],
       onlyConverts: name === 'Number' || name === 'parseFloat',
       members: [],
       assignsMember: false,
@@ -158,11 +161,12 @@ function analyze(source: string): Analysis {
     free.set(name, variable);
     variable.onlyConverts &&= onlyConverts(identifier, parents);
     variable.early ||= shape?.computedFieldKeys.some((key) => key.start <= start && end <= key.end) ?? false;
+    const routed = assigns ? variable.assignments : variable.reads;
     // A default in a pattern counts as a second assignment of the same identifier.
-    if (assigns && !variable.assignments.some((edit) => edit.start === start)) {
-      const holder = parent.type === 'AssignmentPattern' ? parents.get(parent) : parent;
+    if (routed.at(-1)?.start !== start) {
+      const holder = parent.type === 'AssignmentPattern' && parent.left === identifier ? parents.get(parent) : parent;
       const key = holder?.type === 'Property' && holder.shorthand ? `${name}: ` : '';
-      variable.assignments.push({ start, end, text: `${key}${Injected.shared}.${name}` });
+      routed.push({ start, end, text: `${key}${Injected.shared}.${name}` });
     }
     if (parent.type === 'MemberExpression' && !parent.computed && parent.property.type === 'Identifier') {
       variable.members?.push(parent.property.name);

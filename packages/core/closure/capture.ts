@@ -1,22 +1,17 @@
 import { createHash } from 'node:crypto';
-import { basename } from 'node:path';
 import type { Class } from '../codec/kinds.js';
 import { pack } from '../codec/pack.js';
 import { Refused, withArticle } from '../codec/scalars.js';
 import { SparkError } from '../errors.js';
-import { logger } from '../log/logger.js';
 import type { Captured } from '../plan/shipped.js';
 import { publishResource } from '../resources.js';
-import { remembered } from './cache.js';
 import { allClasses, type ClassEntry, classEntry, classResource } from './class-table.js';
 import type { ShippedForm } from './engine-values.js';
 import { type Origin, originOf } from './functions.js';
 import { keepSnapshot } from './heap/snapshot.js';
-import { originalPosition } from './scripts.js';
 import type { Template } from './template.js';
+import { noteIdentityTests, placeOf, warnOfChanges } from './warnings.js';
 import { ClosureWriter, type Session } from './writer.js';
-
-const log = logger('closure');
 
 /** A broadcast or accumulator lives for as long as something that refers to it can still be sent. */
 const keptAlive = new WeakMap<object, object[]>();
@@ -126,26 +121,6 @@ export function captureClasses(classes: Iterable<Class>): Captured {
   return new CaptureSession(true).capture([...classes], false, '');
 }
 
-function placeOf(origin: Origin | undefined): string {
-  if (origin?.kind !== 'source') return '';
-  const { script, location } = origin;
-  const position = originalPosition(script, location.lineNumber, location.columnNumber);
-  return position?.file ? ` at ${basename(position.file)}:${position.line + 1}` : '';
-}
-
-const warned = new Map<string, boolean>();
-
-function warnOfAssignments(origin: Origin, what: string): void {
-  if (origin.kind !== 'source') return;
-  const names = origin.analysis.free.filter((free) => free.assignments.length > 0).map((free) => free.name);
-  if (names.length === 0) return;
-  const message = `The function passed to ${what}${placeOf(origin)} assigns to ${names.join(', ')}`;
-  remembered(warned, message, () => {
-    log.warn(`${message}. Each task changes only its own copy: use an accumulator to get a value back to the driver.`);
-    return true;
-  });
-}
-
 function codeIdOf(templates: readonly Template[]): string {
   if (templates.length === 1) return templates[0].id;
   return createHash('sha256')
@@ -173,7 +148,8 @@ export function capture<T>(value: T, what: string, options: CaptureOptions = {})
     // Exports of libraries have no source here, and must not share a compiled loop with each other.
     const codeId = origin?.kind === 'reference' ? JSON.stringify(origin.reference) : undefined;
     const captured = session.capture(value, options.apart ?? false, codeId);
-    if (origin && options.warnOnAssign !== false) warnOfAssignments(origin, what);
+    if (origin && options.warnOnAssign !== false) warnOfChanges(origin, what, (f) => session.origin(f));
+    if (origin) noteIdentityTests(captured, origin, what);
     return captured;
   } catch (error) {
     if (!(error instanceof Refused)) throw error;

@@ -11,19 +11,22 @@ import { addedKeys, computedKeys, findModules, isClass, isRequire, type Origin, 
 import { hidesState, isClassSource, sourceOf } from './hidden-state.js';
 import { privateFields, type Scope } from './inspector.js';
 import { lexicalThis } from './lexical-this.js';
-import { Injected } from './names.js';
+import { Injected, UNSET } from './names.js';
 import { type FunctionNode, linkedId, NodeTag, type Slot } from './nodes.js';
+import { isNotYetDeclared } from './not-yet-declared.js';
 import { DRIVER_ID } from './options.js';
 import { isAppGlobal, moduleExporting } from './references.js';
 import { standInFor } from './stand-ins.js';
 import { type Template, templateOf } from './template.js';
-import { type Member, UNSET, type Use, valueIn } from './variables.js';
+import { type Member, type Use, valueIn } from './variables.js';
 
 export type Source = Extract<Origin, { kind: 'source' }>;
 
 /** The variables through which esbuild, tsx and Vitest reach a module's imports. */
 const COMPILED_IMPORT = /^(import_|__vi_import_|__vite_ssr_import_)/;
 
+/** By function, those that a capture has found not yet declared. A class must have the same code in every capture. */
+const lateVariables = new WeakMap<object, Set<string>>();
 const readyIdentities = new WeakMap<object, Map<string, object>>();
 
 /** Stands in the graph for something that is no object on the driver. */
@@ -44,6 +47,11 @@ export class ReadyNode {
 
 export function variable(name: string): Step {
   return { text: ` → ${name}` };
+}
+
+/** What a bundler makes of a CommonJS module that exports a function. Once minified, only its shape tells. */
+function isWrappedFunction(value: object): boolean {
+  return !isProxy(value) && Object.getPrototypeOf(value) === Function.prototype && Object.hasOwn(value, 'default');
 }
 
 export function holdsCode(value: object): boolean {
@@ -86,7 +94,7 @@ export class FunctionWriter {
 
     // Only functions in sloppy mode have a `caller`.
     const strict = analysis.parsed.strict && (shape !== undefined || !Object.hasOwn(f, 'caller'));
-    const template = templateOf(analysis, [...slots.keys()], location, strict);
+    const template = templateOf(analysis, [...slots.keys()], [...(lateVariables.get(f) ?? [])], location, strict);
     this.templates.push(template);
     const name: unknown = Object.getOwnPropertyDescriptor(f, 'name')?.value;
     const node: FunctionNode = {
@@ -137,7 +145,8 @@ export class FunctionWriter {
     if (assigns || free.assignsMember) this.immutable = false;
     const depth = scopes.length - 1 - index;
     const found = valueIn(scope, name);
-    const value = found === UNSET ? undefined : found;
+    const value = found === undefined && isNotYetDeclared(name, location) ? UNSET : found;
+    if (value === UNSET) lateVariables.set(owner, new Set(lateVariables.get(owner)).add(name));
     const shipped = isRequire(value)
       ? this.loader(owner, 'require', analysis.requires, script.file)
       : (this.usedPart(owner, value, free) ?? standInFor(value, name, origin));
@@ -151,14 +160,17 @@ export class FunctionWriter {
   private usedPart(
     owner: object,
     value: unknown,
-    { name, members, assignsMember }: FreeVariable,
+    { name, members: used, assignsMember }: FreeVariable,
   ): ReadyNode | undefined {
-    if (!members || typeof value !== 'object' || value === null) return undefined;
+    if (typeof value !== 'object' || value === null) return undefined;
+    const isWrapper = isWrappedFunction(value);
+    const members = used ?? (isWrapper ? Object.getOwnPropertyNames(value) : undefined);
+    if (!members) return undefined;
     const module = value as Record<string, unknown>;
     const isImport =
       COMPILED_IMPORT.test(name) &&
       (isProxy(value) || '__esModule' in value || 'default' in value || Symbol.toStringTag in value);
-    if (!isImport && !isModuleNamespaceObject(value)) {
+    if (!isImport && !isWrapper && !isModuleNamespaceObject(value)) {
       if (isProxy(value) || Object.getPrototypeOf(value) !== Object.prototype || !holdsCode(value)) return undefined;
       const exporter = moduleExporting(value);
       const needsModule = (member: unknown): boolean =>

@@ -21,6 +21,7 @@ export function closeHeap(): void {
 /** Sets the task's heap aside while `run` computes a lineage that was left out of its stage, in a heap of its own. */
 export async function withOtherHeap<T>(plan: HeapPlan | undefined, run: (heap: Heap) => Promise<T>): Promise<T> {
   const own = running;
+  own?.pause(true);
   const shown = [...allClasses()].flatMap(({ built }) => built?.shown ?? []);
   for (const state of shown) state.keepChanges();
   try {
@@ -29,6 +30,7 @@ export async function withOtherHeap<T>(plan: HeapPlan | undefined, run: (heap: H
     closeHeap();
     running = own;
     for (const state of shown) state.show();
+    own?.pause(false);
     // The other heap may have brought new classes.
     own?.start();
   }

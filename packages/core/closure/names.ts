@@ -27,3 +27,6 @@ export function privateKeyName(name: string): string {
 export function privateKey(name: string): symbol {
   return Symbol.for(`sparklet ${name}`);
 }
+
+/** Stands for the value of a variable whose declaration has not run yet. */
+export const UNSET: unique symbol = Symbol.for('sparklet unset');

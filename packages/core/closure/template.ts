@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import { compileFunction } from 'node:vm';
+import { SparkError } from '../errors.js';
 import type { Analysis } from './analysis.js';
 import { remembered } from './cache.js';
 import type { Location } from './inspector.js';
 import { layOut } from './layout.js';
-import { Injected, privateKey, privateKeyName } from './names.js';
+import { Injected, privateKey, privateKeyName, UNSET } from './names.js';
 import { scriptOf } from './scripts.js';
 import { textBuiltins } from './text-builtins.js';
 
@@ -24,6 +25,7 @@ export interface Runtime {
   reviving: boolean;
   assigned(slot: number, value: unknown): void;
   privateKey(name: string): symbol;
+  declared(name: string, value: unknown): unknown;
   readonly builtins: typeof textBuiltins;
 }
 
@@ -36,14 +38,22 @@ export interface Environment {
 
 type Factory = (runtime: Runtime) => Omit<Environment, 'runtime'>;
 
-function generate(analysis: Analysis, slots: string[], location: Location, strict: boolean): Template {
-  const assigned = analysis.free.filter(({ name, assignments }) => assignments.length > 0 && slots.includes(name));
-  const edits = [...analysis.edits, ...assigned.flatMap((variable) => variable.assignments)];
+function generate(analysis: Analysis, slots: string[], late: string[], location: Location, strict: boolean): Template {
+  const routed = analysis.free.filter(
+    ({ name, assignments }) => late.includes(name) || (assignments.length > 0 && slots.includes(name)),
+  );
+  const edits = [
+    ...analysis.edits,
+    ...routed.flatMap(({ name, assignments, reads }) =>
+      late.includes(name) ? [...assignments, ...reads] : assignments,
+    ),
+  ];
   const { code, file, line } = layOut(analysis.parsed, edits, analysis.anchor, scriptOf(location.scriptId), location);
   const value = Injected.args;
-  const accessors = assigned.map(({ name }) => {
+  const accessors = routed.map(({ name }) => {
     const tell = `${Injected.runtime}.assigned(${slots.indexOf(name)}, ${value})`;
-    return `get ${name}() { return ${name}; }, set ${name}(${value}) { ${name} = ${value}; ${tell}; }`;
+    const read = late.includes(name) ? `${Injected.runtime}.declared('${name}', ${name})` : name;
+    return `get ${name}() { return ${read}; }, set ${name}(${value}) { ${name} = ${value}; ${tell}; }`;
   });
   const privateNames = new Set([...analysis.outerPrivateNames, ...(analysis.shape?.privateNames ?? [])]);
   const setters = slots.map((name, slot) => `case ${slot}: ${name} = ${value}[1]; break;`);
@@ -71,10 +81,34 @@ function generate(analysis: Analysis, slots: string[], location: Location, stric
 
 const templates = new Map<string, Template>();
 
-export function templateOf(analysis: Analysis, slots: string[], location: Location, strict: boolean): Template {
+/** Each use of a variable in `late` checks that it has a value. */
+export function templateOf(
+  analysis: Analysis,
+  slots: string[],
+  late: string[],
+  location: Location,
+  strict: boolean,
+): Template {
   // A class and its first method, or two nested arrows, may start at one place. Their lengths differ.
-  const key = [location.scriptId, location.lineNumber, location.columnNumber, analysis.parsed.end, ...slots].join();
-  return remembered(templates, key, () => generate(analysis, slots, location, strict));
+  const key = [
+    location.scriptId,
+    location.lineNumber,
+    location.columnNumber,
+    analysis.parsed.end,
+    ...slots,
+    '',
+    ...late,
+  ].join();
+  return remembered(templates, key, () => generate(analysis, slots, late, location, strict));
+}
+
+function declared(name: string, value: unknown): unknown {
+  if (value !== UNSET) return value;
+  throw new SparkError(
+    'NOT_SERIALIZABLE',
+    `A function uses ${name}, which had not been declared yet when the function was passed to its operator`,
+    `Move the declaration of ${name} above that call. A function takes its variables as they are at the call.`,
+  );
 }
 
 const factories = new Map<string, Factory>();
@@ -86,6 +120,6 @@ export function newEnvironment({ id, body, file, line }: Template): Environment 
     id,
     () => compileFunction(body, [Injected.runtime], { filename: file, lineOffset: line - 2 }) as Factory,
   );
-  const runtime: Runtime = { reviving: false, assigned: () => {}, privateKey, builtins: textBuiltins };
+  const runtime: Runtime = { reviving: false, assigned: () => {}, privateKey, declared, builtins: textBuiltins };
   return { runtime, ...factory(runtime) };
 }

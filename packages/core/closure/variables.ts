@@ -1,12 +1,12 @@
 // Tells which uses of captured variables, in several functions, are uses of one variable.
 import { readFileSync } from 'node:fs';
 import { Refused } from '../codec/scalars.js';
-import { logger } from '../log/logger.js';
 import { remembered } from './cache.js';
 import { inspectFunction, type Location, type Scope } from './inspector.js';
-import { SCOPE_MARK } from './names.js';
+import { SCOPE_MARK, UNSET } from './names.js';
 import type { Slot } from './nodes.js';
 import { scriptOf } from './scripts.js';
+import { warnOnce } from './warn-once.js';
 
 export interface Binding {
   readonly slot: Slot;
@@ -35,9 +35,6 @@ interface Bindings {
   readonly uses: readonly Use[];
   readonly members: readonly Member[];
 }
-
-/** The value of a variable whose declaration has not run yet. */
-export const UNSET: unique symbol = Symbol('unset');
 
 export function valueIn(scope: Scope, name: string): unknown {
   try {
@@ -153,9 +150,6 @@ export function sharedSlots(uses: readonly Use[], members: readonly Member[], le
   return variablesOf({ uses, members }, ({ scope }) => scope, guess).map((group) => group.map(({ slot }) => slot));
 }
 
-const log = logger('closure');
-const warned = new Map<string, boolean>();
-
 /** The same for several captures, whose scopes must be looked at again, since they were copied at different times. */
 export function variablesAcross(captures: readonly Bindings[]): Binding[][] {
   const uses = captures.flatMap((capture) => capture.uses);
@@ -168,10 +162,8 @@ export function variablesAcross(captures: readonly Bindings[]): Binding[][] {
     if (group.some((other) => isCopyOf(use, other))) return false;
     if (captures.some(({ uses: own }) => own.includes(use) && group.some((other) => own.includes(other)))) return true;
     const message = `The functions of two operators use ${use.name}, and are taken to share that variable`;
-    return remembered(warned, `${use.location.scriptId} ${message}`, () => {
-      log.warn(`${message}: only under spark-submit can Sparklet be sure of it. ${stateHint(use.name)}`);
-      return true;
-    });
+    warnOnce(`${message}: only under spark-submit can Sparklet be sure of it. ${stateHint(use.name)}`);
+    return true;
   };
   return variablesOf({ uses, members: captures.flatMap((capture) => capture.members) }, scopeOf, guess);
 }

@@ -41,6 +41,10 @@ export class Heap implements Host {
     for (const id of this.plan.base.keys()) if (classWithId(id)) this.need(id);
   }
 
+  pause(isPaused: boolean): void {
+    this.turns?.pause(isPaused);
+  }
+
   close(): void {
     this.turns?.close();
   }

@@ -3,6 +3,8 @@ import type { Captured } from '../../plan/shipped.js';
 import { holdsSharedVariables } from '../capture.js';
 import type { Slot } from '../nodes.js';
 import { type Binding, variablesAcross } from '../variables.js';
+import { warnOnce } from '../warn-once.js';
+import { identityTestsOf } from '../warnings.js';
 import type { Moment } from './moment.js';
 import { assignPlaces, Placed } from './places.js';
 import type { HeapPlan, Links, StateSource, View } from './plan.js';
@@ -88,8 +90,26 @@ class Views {
   }
 }
 
+/** A record that was decoded or cached holds a copy of an object, which is never the one that a function captured. */
+function warnOfCopies(parts: readonly StagePart[]): void {
+  for (const [position, { code }] of parts.entries()) {
+    for (const { name, object, subject } of capturesIn(code, []).flatMap(identityTestsOf)) {
+      const inputs = parts.slice(0, position);
+      const sources = inputs.slice(inputs.findLastIndex(({ isStored }) => isStored) + 1).flatMap((input) => {
+        const own = capturesIn(input.code, []);
+        return own.length > 0 && input.moment ? [...own, input.moment] : own;
+      });
+      if (sources.some((captured) => snapshotOf(captured)?.objects.includes(object))) continue;
+      warnOnce(
+        `${subject} compares its records with the object ${name} by identity, which can never match: they come from a collection, a file, a shuffle or a cache, and so hold copies. Compare a field of it, or use a string or Symbol.for() in its place.`,
+      );
+    }
+  }
+}
+
 /** `parts` has inputs before what reads them, and the stage's output last. Undefined if nothing is in common. */
 export function planHeap(parts: readonly StagePart[]): HeapPlan | undefined {
+  warnOfCopies(parts);
   const users = parts.flatMap(({ code, moment }) => capturesIn(code, []).map((captured) => ({ captured, moment })));
   const last = parts.findLast(({ moment }) => moment)?.moment;
   const candidates = new Set([...users.flatMap(({ captured, moment }) => [captured, moment]), last]);

@@ -16,6 +16,7 @@ function isIterator(value: unknown): value is object {
 export class Turns {
   private current = NOBODY;
   private hook: AsyncHook | undefined;
+  private isPaused = false;
 
   /** A function, or an object with methods, whose code runs in its turn, however late. */
   wrap<T>(value: T, turn: Turn): T {
@@ -44,13 +45,19 @@ export class Turns {
     return new Proxy(value as object, typeof value === 'function' ? { apply } : methods) as T;
   }
 
+  /** While another heap is in use, its states stay shown. */
+  pause(isPaused: boolean): void {
+    if (isPaused) this.enter(NOBODY);
+    this.isPaused = isPaused;
+  }
+
   close(): void {
     this.hook?.disable();
   }
 
   private enter(turn: Turn): Turn {
     const before = this.current;
-    if (turn === before) return before;
+    if (turn === before || this.isPaused) return before;
     for (const [, usual] of before) usual.takeTurn();
     for (const [own] of turn) own.takeTurn();
     this.current = turn;
