@@ -1,0 +1,3 @@
+import '../library.js';
+
+export type { DataType } from '../types/data-type.js';

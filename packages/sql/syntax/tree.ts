@@ -1,0 +1,143 @@
+// The unresolved tree, which the parser and DataFrame calls both build. Names are text, and only literals have types.
+import type { Place } from '../errors.js';
+import type { JoinType, Table } from '../plan/tree.js';
+import type { DataType } from '../types/data-type.js';
+import type { Value } from '../types/value.js';
+
+export interface Ordering {
+  readonly expr: Expression;
+  readonly descending: boolean;
+  /** Left out, nulls are the least. */
+  readonly nullsFirst?: boolean;
+}
+
+export type Bound =
+  | { readonly kind: 'unboundedPreceding' | 'currentRow' | 'unboundedFollowing' }
+  | { readonly kind: 'preceding' | 'following'; readonly offset: Expression };
+
+export interface WindowSpec {
+  readonly partitionBy: readonly Expression[];
+  readonly orderBy: readonly Ordering[];
+  readonly frame?: { readonly unit: 'rows' | 'range'; readonly from: Bound; readonly to: Bound };
+}
+
+export type Expression = { readonly place?: Place } & (
+  | { readonly kind: 'literal'; readonly value: Value; readonly type: DataType }
+  /** Such as `t.a.b`. With `of`, as in `df.col('a')`, it is a column of that very node, somewhere below. */
+  | { readonly kind: 'name'; readonly parts: readonly string[]; readonly of?: Relation }
+  | { readonly kind: 'star'; readonly qualifier: readonly string[]; readonly of?: Relation }
+  /** A name, or a position from 0. */
+  | { readonly kind: 'parameter'; readonly key: string | number }
+  /** Functions and operators alike, by a name in the function table: `+`, `and`, `like`, `in`, `case`. */
+  | {
+      readonly kind: 'call';
+      readonly name: string;
+      readonly args: readonly Expression[];
+      readonly distinct?: boolean;
+      readonly filter?: Expression;
+      readonly ignoreNulls?: boolean;
+      readonly withinGroup?: readonly Ordering[];
+    }
+  | { readonly kind: 'cast'; readonly input: Expression; readonly type: DataType; readonly isTry: boolean }
+  /** `input[key]` and `input.key`: a field, an element or a map's value. */
+  | { readonly kind: 'extract'; readonly input: Expression; readonly key: Expression }
+  /** Several names are for a generator's columns. */
+  | { readonly kind: 'alias'; readonly input: Expression; readonly names: readonly string[] }
+  | { readonly kind: 'lambda'; readonly parameters: readonly string[]; readonly body: Expression }
+  | { readonly kind: 'over'; readonly input: Expression; readonly window: WindowSpec | string }
+  | {
+      readonly kind: 'subquery';
+      readonly form: 'scalar' | 'exists' | 'in';
+      readonly query: Relation;
+      readonly values: readonly Expression[];
+    }
+);
+
+export type Grouping =
+  | { readonly kind: 'keys' | 'rollup' | 'cube'; readonly keys: readonly Expression[] }
+  | { readonly kind: 'sets'; readonly sets: readonly (readonly Expression[])[] }
+  | { readonly kind: 'all' };
+
+/** What the names and parameters in a statement mean. */
+export interface Bindings {
+  /** Temporary views, by their names in lower case. */
+  readonly views: ReadonlyMap<string, Relation>;
+  readonly parameters?: ReadonlyMap<string | number, Expression>;
+}
+
+interface Unary {
+  readonly input: Relation;
+}
+
+export type Relation = { readonly place?: Place } & (
+  | { readonly kind: 'oneRow' }
+  /** A view or a CTE. */
+  | { readonly kind: 'table'; readonly name: readonly string[] }
+  /** Files, or rows from the app. The session opens them before it calls the analyser. */
+  | { readonly kind: 'source'; table(): Table }
+  /** `spark.sql(…)` inside a frame: `input` sees the views as they were at that call. */
+  | (Unary & { readonly kind: 'bound'; bindings(): Bindings })
+  | { readonly kind: 'values'; readonly rows: readonly (readonly Expression[])[] }
+  /** `range`, or a generator. */
+  | { readonly kind: 'tableFunction'; readonly name: string; readonly args: readonly Expression[] }
+  /** With no `name` it only renames, as `toDF` does. */
+  | (Unary & { readonly kind: 'alias'; readonly name?: string; readonly columns?: readonly string[] })
+  /** An aggregate, if an item has one. */
+  | (Unary & { readonly kind: 'project'; readonly items: readonly Expression[] })
+  | (Unary & { readonly kind: 'filter'; readonly condition: Expression })
+  /** `items` is the whole output, keys included. */
+  | (Unary & { readonly kind: 'aggregate'; readonly grouping: Grouping; readonly items: readonly Expression[] })
+  | {
+      readonly kind: 'join';
+      readonly type: JoinType;
+      readonly left: Relation;
+      readonly right: Relation;
+      readonly condition?: Expression;
+      readonly using?: readonly string[] | 'natural';
+      readonly lateral?: boolean;
+    }
+  | {
+      readonly kind: 'setOperation';
+      readonly operation: 'union' | 'intersect' | 'except';
+      readonly all: boolean;
+      readonly left: Relation;
+      readonly right: Relation;
+      readonly byName?: { readonly allowMissing: boolean };
+    }
+  /** With `on`, one row for each value of those columns, as `dropDuplicates` gives. */
+  | (Unary & { readonly kind: 'distinct'; readonly on?: readonly string[] })
+  | (Unary & { readonly kind: 'sort'; readonly keys: readonly Ordering[] })
+  | (Unary & { readonly kind: 'limit'; readonly count?: Expression; readonly offset?: Expression })
+  | (Unary & { readonly kind: 'hint'; readonly name: string; readonly args: readonly Expression[] })
+  /** Without `groupBy`, the keys are the columns that the rest does not use. */
+  | (Unary & {
+      readonly kind: 'pivot';
+      readonly groupBy?: readonly Expression[];
+      readonly column: Expression;
+      readonly values: readonly Expression[];
+      readonly aggregates: readonly Expression[];
+    })
+  /** Each replaces the columns of its name, or else is added at the end. */
+  | (Unary & { readonly kind: 'withColumns'; readonly columns: readonly (readonly [string, Expression])[] })
+  /** These two pass over a name that no column has. */
+  | (Unary & { readonly kind: 'rename'; readonly names: readonly (readonly [from: string, to: string])[] })
+  | (Unary & { readonly kind: 'drop'; readonly columns: readonly (string | Expression)[] })
+);
+
+export type Command = { readonly place?: Place } & (
+  | {
+      readonly kind: 'createView';
+      readonly name: string;
+      readonly query: Relation;
+      readonly replace: boolean;
+      readonly columns?: readonly string[];
+    }
+  | { readonly kind: 'dropView'; readonly name: string; readonly ifExists: boolean }
+  | { readonly kind: 'set'; readonly key?: string; readonly value?: string }
+  | { readonly kind: 'reset'; readonly key?: string }
+);
+
+export type Statement =
+  | { readonly kind: 'query'; readonly query: Relation }
+  | { readonly kind: 'explain'; readonly query: Relation; readonly extended: boolean }
+  | { readonly kind: 'command'; readonly command: Command };
