@@ -26,7 +26,7 @@ export const SAMPLE_BATCHES: unknown[][] = [
   [2n ** 70n, new Date(0), new Map([['k', new Set([1])]]), /a/g, Float64Array.of(0.5), 'mixed', 7],
 ];
 
-/** What test/samples/objects-v2/part-00000 holds: the same, and a column of each type of typed array. */
+/** What test/samples/objects-v2/part-00000 holds: the same, each type of typed array, and the newer kinds. */
 export const SAMPLE_BATCHES_V2: unknown[][] = [
   ...SAMPLE_BATCHES,
   ...[Uint8Array, Int8Array, Uint8ClampedArray, Uint16Array, Int16Array, Uint32Array, Int32Array, Float32Array].map(
@@ -35,4 +35,5 @@ export const SAMPLE_BATCHES_V2: unknown[][] = [
   [new Float64Array(65).fill(0.1)],
   [BigUint64Array.of(2n ** 64n - 1n)],
   [['key', BigInt64Array.of(-1n)]],
+  [new SharedArrayBuffer(3), new WebAssembly.Module(Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0))],
 ];

@@ -1,5 +1,6 @@
 import { isSharedArrayBuffer } from 'node:util/types';
-import { warnOnce } from '../log/once.js';
+import { logger } from '../log/logger.js';
+import { isNews, warnOnce } from '../log/once.js';
 import type { Origin } from './functions.js';
 import { onlyReads, type Shape } from './read-only.js';
 
@@ -20,5 +21,9 @@ export function standInFor(value: unknown, name: string, source: Extract<Origin,
     );
   }
   const offer = readers.get(value as object);
-  return offer && onlyReads(source, name, offer.shape) ? offer.standIn : value;
+  if (!offer) return value;
+  if (onlyReads(source, name, offer.shape)) return offer.standIn;
+  const message = `A function may change the arrays of the broadcast ${name}, or passes them on, so each thread gets a copy`;
+  if (isNews(message)) logger('closure').info(message);
+  return value;
 }

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ValueMap } from '../values/value-map.js';
 import { describeFormatter, type Formatter, type FormatterClass } from './intl.js';
+import { memoryKinds } from './memory-kinds.js';
 import { damaged } from './pack.js';
 import { Refused, withArticle } from './scalars.js';
 import { createTemporal, describeTemporal, globalTemporalClass, temporalName } from './temporal.js';
@@ -210,6 +211,7 @@ function listKinds(): Kind[] {
     set,
     regExp,
     arrayBuffer,
+    ...memoryKinds,
     textDecoder,
     { ...rebuilt(Date, (value) => [Date.prototype.getTime.call(value)]), keys: Reflect.ownKeys },
     rebuilt(URL, (value) => [value.href]),

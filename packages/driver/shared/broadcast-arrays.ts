@@ -1,5 +1,6 @@
 // Takes a broadcast's large typed arrays out of its encoding, so that an executor's threads can read one copy of each.
 import { isProxy, isSharedArrayBuffer } from 'node:util/types';
+import { isBareArray } from '../../core/codec/kinds.js';
 import { bytesOf, viewTypeOf } from '../../core/frames/view-column.js';
 import { MiB } from '../../core/units.js';
 import type { ArrayPlace } from '../../executor/api/broadcast-value.js';
@@ -57,6 +58,10 @@ function mayReach(root: object, targets: ReadonlySet<unknown>): boolean {
     if (viewTypeOf(object) !== undefined) continue;
     if (typeof object === 'function' || isProxy(object)) return true;
     if (!PLAIN_PROTOTYPES.includes(Object.getPrototypeOf(object))) return true;
+    if (Array.isArray(object) && isBareArray(object)) {
+      object.forEach(meet);
+      continue;
+    }
     if (object instanceof Map) for (const entry of object) entry.forEach(meet);
     else if (object instanceof Set) object.forEach(meet);
     for (const key of Reflect.ownKeys(object)) {

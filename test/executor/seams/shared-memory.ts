@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { StorageLevel } from 'sparklet';
 import { waitUntil } from '../../support/wait.js';
 import { type App, cachedBytes, MiB, onBothThreads, threadId } from './tools.js';
+import { kernelOf, spinner } from './wasm.js';
 
 function total(numbers) {
   let sum = 0;
@@ -100,5 +101,30 @@ export function sharedMemory(app: App): void {
       assert.notEqual(reads[0][0], reads[1][0]);
       assert.deepEqual([reads[0][1], reads[1][1]], Array(2).fill(inPlace ? 40_000 : 20_000));
     }
+  });
+
+  test('a broadcast SharedArrayBuffer is one for the executor, and one in a record is a copy', async (t) => {
+    const counter = broadcast(t, new SharedArrayBuffer(4));
+    const counts = await onBothThreads(app.sc, () => Atomics.add(new Int32Array(counter.value), 0, 1));
+    assert.deepEqual(counts.sort(), [0, 1]);
+    const [back] = await app.sc
+      .range(0, 1, 1, 1)
+      .map(() => counter.value)
+      .repartition(1)
+      .collect();
+    assert.ok(back instanceof SharedArrayBuffer);
+    assert.deepEqual([new Int32Array(back)[0], new Int32Array(counter.value)[0]], [2, 0]);
+  });
+
+  test('a WebAssembly.Module travels in a function, a broadcast and a record', async (t) => {
+    const run = (module) => {
+      const kernel = kernelOf(module);
+      kernel.flag[0] = 1;
+      return kernel.spin();
+    };
+    // They differ in nothing that JavaScript can see.
+    const [captured, shared] = [spinner(1), broadcast(t, spinner(2))];
+    assert.deepEqual(await onBothThreads(app.sc, () => [run(captured), run(shared.value)]), Array(2).fill([1, 2]));
+    assert.deepEqual((await onBothThreads(app.sc, () => spinner(3))).map(run), [3, 3]);
   });
 }
