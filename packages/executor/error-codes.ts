@@ -23,6 +23,7 @@ declare module '../core/errors.js' {
     NOT_ITERABLE: true;
     OUT_OF_MEMORY: true;
     PIPE_FAILED: true;
+    RECORD_REUSED: true;
     RESOURCE_CORRUPT: true;
     RESULT_TOO_LARGE: true;
     TASK_EXITED: true;

@@ -4,6 +4,7 @@ import { promisify } from 'node:util';
 import { type Class, isNative, ownerOf } from '../codec/kinds.js';
 import { type Analysis, analysisOf } from './analysis.js';
 import type { ClassShape } from './class-syntax.js';
+import { noteHelpers } from './effects.js';
 import { findPackage } from './find-package.js';
 import { isClassSource, sourceOf } from './hidden-state.js';
 import { inspectFunction, internalSlots, type Location, type Scope } from './inspector.js';
@@ -42,7 +43,9 @@ export function originOf(f: object): Origin {
   const reference = findReference(f, script);
   if (reference) return { kind: 'reference', reference, script };
   if (script.owner === 'node') return promisifiedOrigin(f, scopes) ?? { kind: 'opaque' };
-  return { kind: 'source', analysis: analysisOf(sourceOf(f)), location, script, scopes };
+  const source = sourceOf(f);
+  noteHelpers(f, source);
+  return { kind: 'source', analysis: analysisOf(source), location, script, scopes };
 }
 
 /** The `prototype` object that came with the function, if it still has it. */

@@ -97,6 +97,17 @@ export function variablesOf(program: Program, node: AnyNode): { declaration: Any
     }));
 }
 
+/** For each identifier of a variable that the program declares, the first identifier that declares it. */
+export function localVariables(program: Program): Map<AnyNode, AnyNode> {
+  const found = new Map<unknown, unknown>();
+  for (const { identifiers, references } of scopesOf(program).scopes.flatMap(({ variables }) => variables)) {
+    if (identifiers.length === 0) continue;
+    for (const identifier of identifiers) found.set(identifier, identifiers[0]);
+    for (const { identifier } of references) found.set(identifier, identifiers[0]);
+  }
+  return found as Map<AnyNode, AnyNode>;
+}
+
 /** The uses of variables that the function does not declare. */
 export function freeReferences(program: Program): FreeReference[] {
   const { globalScope } = scopesOf(program);

@@ -40,7 +40,7 @@ export type Action =
   /** Awaits `f` where it returns a promise. No result. */
   | { kind: 'foreach'; f: Unary }
   /** `f(index, rows)`, awaited. */
-  | { kind: 'partition'; f: Shipped<(index: number, rows: Iterable<never>) => unknown> }
+  | { kind: 'partition'; f: Shipped<(index: number, rows: Iterable<never>) => unknown>; site?: string }
   /** The engine's own batch-level code, such as a file writer, awaited. */
   | { kind: 'stream'; f: Shipped<(batches: Batches<never>, partition: number) => unknown> };
 

@@ -6,6 +6,8 @@ export interface Captured<T = unknown> {
   readonly codeId: string;
   /** Nothing in it can change, so one copy may serve every task of a thread. */
   readonly immutable: boolean;
+  /** It changes the records that it is given, or as a reducer just the first of each key. */
+  changes?: 'records' | 'first';
   /** Never set: it carries the type. */
   readonly type?: T;
 }

@@ -3,6 +3,7 @@
 import { SparkError } from '../../core/errors.js';
 import { builtin } from '../../core/plan/builtin.js';
 import type { Action } from '../../core/plan/operators.js';
+import { currentCallSite } from '../lineage/call-site.js';
 import type { ShuffleVersions } from '../lineage/node.js';
 import { indexes } from '../lineage/node.js';
 import { act, type Plan } from '../plan/plan.js';
@@ -74,12 +75,16 @@ export async function foreach<T>(plan: Plan<T>, f: (record: T) => unknown): Prom
 }
 
 export async function foreachPartition<T>(plan: Plan<T>, f: (rows: Iterable<T>) => unknown): Promise<void> {
-  const action: Action = { kind: 'partition', f: builtin('partitions.forEffect', ship(f, 'foreachPartition')) };
+  const action: Action = {
+    kind: 'partition',
+    f: builtin('partitions.forEffect', ship(f, 'foreachPartition')),
+    site: currentCallSite().short,
+  };
   await act(plan, (node, run) => run.eachResult(node, action, () => {}));
 }
 
 export function partitionAction<T>(f: (rows: Iterable<T>) => unknown, method: string): Action {
-  return { kind: 'partition', f: builtin('partitions.withoutIndex', ship(f, method)) };
+  return { kind: 'partition', f: builtin('partitions.withoutIndex', ship(f, method)), site: currentCallSite().short };
 }
 
 export function checkPartitions(partitions: Iterable<number> | undefined, numPartitions: number): number[] {

@@ -5,6 +5,7 @@ import { captureAt } from '../../core/closure/self-contained.js';
 import { SparkError } from '../../core/errors.js';
 import type { Captured } from '../../core/plan/shipped.js';
 import { currentCallSite } from '../lineage/call-site.js';
+import { changesOf } from './changes.js';
 import { warnOfMissingArguments } from './parameters.js';
 
 export { flag, invalid, numberIn, wholeNumber } from '../../core/arguments.js';
@@ -32,5 +33,9 @@ export function seedOf(seed: Seed | undefined): bigint {
 export function ship<F extends (...args: never[]) => unknown>(f: F, method: string): Captured<F> {
   if (typeof f !== 'function') throw invalid(`The function of ${method}`, f, 'a function');
   warnOfMissingArguments(f, method);
-  return captureAt(f, method, () => currentCallSite().long);
+  const captured = captureAt(f, method, () => currentCallSite().long);
+  // After the capture, which has met the helpers that the function calls.
+  const changes = changesOf(f, method);
+  if (changes && captured.changes !== 'records') captured.changes = changes;
+  return captured;
 }

@@ -43,7 +43,7 @@ export function perPartition(user: { f: Shipped<(index: number, ...rows: Iterabl
   return async ({ task, index, site, inputs, builder }) => {
     const f = await builder.build(user.f);
     const rows: (Rows | AsyncRows)[] = [];
-    for (const input of inputs) rows.push(await Rows.of(task, await input(), f, rows.length));
+    for (const input of inputs) rows.push(await Rows.of(task, await input(), f, rows.length, site));
     const result = await f(index, ...(rows as Iterable<never>[]));
     return new Pipeline(task, returnedSource(result, site)).onClose(() => {
       for (const input of rows) input.close();
@@ -108,7 +108,7 @@ export function lost(): Compute {
     throw new SparkError(
       'CHECKPOINT_LOST',
       `Partition ${index} of the locally checkpointed RDD ${rddId} is gone, and cannot be computed again`,
-      'Its executor was lost, or it was unpersisted. checkpoint() writes to storage that survives both.',
+      'Its executor was lost, it was unpersisted, or a function changed its records in place. checkpoint() writes to storage that survives both.',
     );
   };
 }

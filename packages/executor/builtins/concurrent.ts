@@ -1,5 +1,6 @@
 import type { StreamFunction } from '../../core/plan/operators.js';
 import { BATCH_SIZE, type Batches } from '../../core/stream/batches.js';
+import { ReuseWatch } from '../compile/reuse.js';
 import { notePendingCalls } from '../task/stall.js';
 
 interface Call {
@@ -22,6 +23,8 @@ async function* mapInOrder<T>(
 ): Batches {
   const calls: Call[] = [];
   notePendingCalls({ site, oldest: () => calls.find((call) => call.running) });
+  // The reader of earlier results may change them meanwhile, as a reducer would.
+  const watch = new ReuseWatch([site], { merges: true });
   const failures: unknown[] = [];
   let running = 0;
   let wake = (): void => {};
@@ -33,6 +36,7 @@ async function* mapInOrder<T>(
     running++;
     try {
       call.result = await f(record);
+      if (typeof call.result === 'object' && --watch.countdown === 0) watch.see(undefined, call.result);
       call.done = true;
     } catch (error) {
       failures.push(error);

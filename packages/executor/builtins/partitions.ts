@@ -1,8 +1,10 @@
 // Functions of whole partitions.
 import type { StreamFunction } from '../../core/plan/operators.js';
 import { eachBatch } from '../../core/stream/batches.js';
-import { passingRowsTo } from '../compile/async-rows.js';
+import { firstValueCopier } from '../cache/lending.js';
 import { promised } from '../compile/checks.js';
+import { passingRowsTo } from '../compile/passes.js';
+import { currentTask, type RunningTask } from '../task/current.js';
 import { mapBatches } from './map-batches.js';
 
 type Rows = Iterable<never>;
@@ -47,8 +49,10 @@ export function numbered(starts: Float64Array, step: number): StreamFunction {
 export function folded(method: string, step: Step, zero?: () => unknown): StreamFunction {
   return async ({ inputs }) => {
     const total = zero ? [zero()] : [];
+    const own = firstValueCopier(currentTask() as RunningTask) ?? ((record: unknown) => record);
     await eachBatch(inputs[0], (batch) => {
-      for (const record of batch) total[0] = total.length === 0 ? record : step(total[0] as never, record as never);
+      for (const record of batch)
+        total[0] = total.length === 0 ? own(record) : step(total[0] as never, record as never);
       if (total[0] instanceof Promise) promised(method, total[0]);
     });
     return [total];

@@ -4,6 +4,8 @@ import { checkedComparator } from '../../core/values/comparator.js';
 import { keysEqual } from '../../core/values/equality.js';
 import { compareKeys } from '../../core/values/order.js';
 import { ValueMap } from '../../core/values/value-map.js';
+import { changesAnyRecords, copierOf } from '../cache/lending.js';
+import { currentTask } from '../task/current.js';
 import { keyOf } from './record-checks.js';
 
 type Compare = (a: never, b: never) => number;
@@ -75,8 +77,12 @@ export function joinedWith(small: { value: readonly Pair[] }, keepUnmatched: boo
   const table = joinTables.get(small.value) ?? groupPairs(small.value);
   joinTables.set(small.value, table);
   const unmatched = keepUnmatched ? [undefined] : [];
+  const task = currentTask();
+  // The table outlives the task.
+  const copier = task && changesAnyRecords(task) ? copierOf(task) : undefined;
   return (pair) => {
-    const rights = table.get(keyOf(pair)) ?? unmatched;
+    const found = table.get(keyOf(pair)) ?? unmatched;
+    const rights = copier ? copier.copy(found) : found;
     if (rights.length === 1) return [[pair[0], [pair[1], rights[0]]]];
     return rights.map((right) => [pair[0], [pair[1], right]]);
   };

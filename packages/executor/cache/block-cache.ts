@@ -50,7 +50,7 @@ export class BlockCache {
       const adopt = level.deserialized && this.ledger.storageShortfall(this.ledger.maxStorageBytes / 2) === 0;
       return adopt ? this.storeInMemory(task, block, level, pipeline.batches(), 'copy') : pipeline;
     }
-    const batches = (await compute()).batches();
+    const batches = (await compute()).batches(level.deserialized);
     if (!level.useMemory || level.useOffHeap) return this.storeOnDisk(task, block, level, batches);
     return this.storeInMemory(task, block, level, batches, 'original');
   }
@@ -109,8 +109,7 @@ export class BlockCache {
     if (level.replication > 1 && role === 'original' && !natives) {
       this.host.replicateBlock(block, level, { chunks: held.flatMap((batch) => encoder.encode(batch)) });
     }
-    this.objects.put(task, block, level, held, reservation.handOver(), natives);
-    return Pipeline.of(task, held);
+    return Pipeline.of(task, this.objects.put(task, block, level, held, reservation.handOver(), natives));
   }
 
   private async storeOnDisk(

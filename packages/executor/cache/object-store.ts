@@ -6,6 +6,7 @@ import type { Holdings } from '../memory/native.js';
 import { currentTask, type RunningTask } from '../task/current.js';
 import type { BlockId, TaskHost } from '../task/host.js';
 import { ScratchFile } from '../task/scratch.js';
+import { type Kin, Loans } from './loans.js';
 
 type Records = readonly (readonly unknown[])[];
 
@@ -16,6 +17,7 @@ interface Entry {
   bytes: number;
   /** The objects with hooks among its records. Their copies would be handles to nothing, so it never moves. */
   natives: Holdings | undefined;
+  kin: Kin;
   /** The task that read it last. While that runs, evicting it would free nothing. */
   reader: number;
 }
@@ -27,13 +29,16 @@ function keyOf({ rddId, partition }: BlockId): string {
 /** The partitions that one thread holds as live objects, least recently used first. */
 export class ObjectStore {
   private readonly entries = new Map<string, Entry>();
+  private readonly loans = new Loans((root) => {
+    for (const entry of this.entries.values()) if (entry.kin.root === root) this.remove(entry);
+  });
 
   constructor(
     private readonly host: TaskHost,
     private readonly ledger: MemoryLedger,
   ) {}
 
-  get(task: RunningTask, block: BlockId): Records | undefined {
+  get(task: RunningTask, block: BlockId): Iterable<Records[number]> | undefined {
     const key = keyOf(block);
     const entry = this.entries.get(key);
     if (!entry) return undefined;
@@ -43,10 +48,10 @@ export class ObjectStore {
     if (entry.natives) task.natives.share(entry.natives);
     task.metrics.inputBytes += entry.bytes;
     for (const batch of entry.batches) task.metrics.inputRecords += batch.length;
-    return entry.batches;
+    return this.lend(task, entry);
   }
 
-  /** Takes over `bytes` of storage that the caller has reserved, and the hold on `natives`. */
+  /** Takes over `bytes` of storage that the caller has reserved, and the hold on `natives`. Lends the block back. */
   put(
     task: RunningTask,
     block: BlockId,
@@ -54,15 +59,18 @@ export class ObjectStore {
     batches: Records,
     bytes: number,
     natives?: Holdings,
-  ): void {
+  ): Iterable<Records[number]> {
     const old = this.entries.get(keyOf(block));
     if (old) this.ledger.releaseStorage(old.bytes);
     old?.natives?.release();
-    this.entries.set(keyOf(block), { block, level, batches, bytes, natives, reader: task.spec.taskId });
+    const entry = { block, level, batches, bytes, natives, kin: this.loans.newKin(), reader: task.spec.taskId };
+    this.entries.set(keyOf(block), entry);
     this.host.reportObjects(block, level, bytes);
+    return this.lend(task, entry);
   }
 
   drop(rddId: number, partition?: number): void {
+    if (partition === undefined) this.loans.forget(rddId);
     for (const entry of this.entries.values()) {
       if (entry.block.rddId === rddId && (partition ?? entry.block.partition) === entry.block.partition)
         this.remove(entry);
@@ -91,6 +99,11 @@ export class ObjectStore {
       missing -= entry.bytes;
     }
     if (missing > 0) this.host.evictBlocks(missing, keepRddId);
+  }
+
+  /** The copy of an object with hooks would be a handle to nothing. */
+  private lend(task: RunningTask, { block, batches, natives, kin }: Entry): Iterable<Records[number]> {
+    return natives ? batches : this.loans.lend(task, block.rddId, batches, kin);
   }
 
   private moveToDisk(task: RunningTask, { block, level, batches }: Entry): void {

@@ -1,25 +1,17 @@
 import { parametersOf } from '../../core/closure/parameters.js';
 import type { RunningTask } from '../task/current.js';
+import { type Passes, readerOf } from './passes.js';
 
 type Batch = readonly unknown[];
-
-/** The functions that `(index, ...rows)` wrappers hand their rows to. */
-const wrapped = new WeakMap<object, object>();
-
-export function passingRowsTo<W extends object>(f: object, wrapper: W): W {
-  wrapped.set(wrapper, f);
-  return wrapper;
-}
 
 /**
  * Whether `f(index, ...rows)` reads an input with `for await` and in no other way. It has to be known beforehand: once
  * a plain loop has asked for a row, it is too late to wait for one.
  */
 export function awaitsRows(f: object, input: number): boolean {
-  const inner = wrapped.get(f);
-  const source = Function.prototype.toString.call(inner ?? f);
+  const { source, position } = readerOf(f, input);
   if (!/\bfor\s+await\b/.test(source) || /\b(arguments|eval)\b/.test(source)) return false;
-  const parameter = parametersOf(source)[inner ? input : input + 1];
+  const parameter = parametersOf(source)[position];
   if (!parameter?.name || parameter.uses.length === 0) return false;
   return parameter.uses.every(
     ({ node, parent }) => parent.type === 'ForOfStatement' && parent.await && parent.right === node,
@@ -32,12 +24,14 @@ export class AsyncRows implements AsyncIterableIterator<unknown> {
   private batch: Batch = [];
   private index = 0;
   private ended = false;
+  private hadRows = false;
   private advancing: Promise<void> | undefined;
   private closing: Promise<unknown> | undefined;
 
   constructor(
     private readonly task: RunningTask,
     batches: AsyncIterable<Batch>,
+    private readonly passes: Passes,
   ) {
     this.batches = batches[Symbol.asyncIterator]();
     // Calls that the input has under way must end before the task's accumulators are read.
@@ -48,6 +42,7 @@ export class AsyncRows implements AsyncIterableIterator<unknown> {
   }
 
   [Symbol.asyncIterator](): this {
+    this.passes.start(this.ended && this.hadRows);
     return this;
   }
 
@@ -72,6 +67,7 @@ export class AsyncRows implements AsyncIterableIterator<unknown> {
       const next = await this.batches.next();
       this.ended = next.done === true;
       this.batch = next.done ? [] : next.value;
+      this.hadRows ||= this.batch.length > 0;
       this.index = 0;
     } catch (error) {
       this.task.inputFailure ??= { error };

@@ -6,6 +6,14 @@ export interface PairCode {
   value: string;
 }
 
+/** How a sink keeps the records that it is given. */
+export interface Holding {
+  /** It merges them with a user's function, which may change the one that it kept. */
+  merges?: boolean;
+  /** For one that keeps only what the user's function put into its totals: some of those. */
+  totals?: () => unknown[];
+}
+
 /** One link of a compiled loop: an operator, or the sink that ends it. */
 export interface Step {
   /** Steps with equal signatures emit equal code, and call the same source. */
@@ -14,6 +22,9 @@ export interface Step {
   readonly takesPair: boolean;
   /** What the code works with: a user's function, or the sink's state. */
   readonly operand: unknown;
+  /** The user's call, if a function of theirs makes or changes the step's records. */
+  readonly site?: string;
+  readonly holding?: Holding;
   /** Writes the step's code, in which the variable `operand` holds the operand, and gives its output. */
   emit(code: LoopCode, record: RecordCode, operand: string): RecordCode;
 }

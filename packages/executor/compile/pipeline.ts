@@ -2,8 +2,9 @@ import { type PairColumns, readFrame } from '../../core/frames/frame.js';
 import { type Batches, isSync } from '../../core/stream/batches.js';
 import type { RunningTask } from '../task/current.js';
 import { compilePullLoop, compilePushLoop, type InputShape } from './loop.js';
-import type { Step } from './loop-code.js';
+import type { Holding, Step } from './loop-code.js';
 import { PairBatcher } from './pair-batcher.js';
+import { ReuseWatch } from './reuse.js';
 import { BatchSizer, columnsOf, cursorInputs, decodeColumns, decodePairs, type Source } from './sources.js';
 import { pairSink, recordSink } from './steps.js';
 
@@ -47,7 +48,8 @@ export class Pipeline {
 
   /** Runs every record into `sink`. A pipeline that `isSync` is done on return, and gives no promise. */
   into(sink: Step): Promise<void> | undefined {
-    const steps = [...this.steps, sink];
+    const watch = sink.holding && this.watch(sink.holding);
+    const steps = [...this.steps, ...(watch ? [watch.step(sink)] : []), sink];
     const { shape, inputs } = this.open(steps[0]);
     const loop = compilePushLoop(shape, steps);
     const args: Parameters<typeof loop> = [undefined, operandsOf(steps)];
@@ -57,9 +59,10 @@ export class Pipeline {
       // Spread, so that V8 does not inline the loop here, and compile it once more for every caller.
       return loop(...args);
     };
-    if (!(Symbol.iterator in inputs)) return this.pushAsync(inputs, run);
+    if (!(Symbol.iterator in inputs)) return this.pushAsync(inputs, run, watch);
     try {
       for (const input of inputs) if (run(input)) break;
+      watch?.check();
     } finally {
       this.close();
     }
@@ -84,21 +87,36 @@ export class Pipeline {
     return undefined;
   }
 
-  batches(): Batches {
-    const steps = [...this.steps, batchingSink()];
+  /** `kept` says that the reader holds on to each batch while it asks for more. */
+  batches(kept = false): Batches {
+    const sink = batchingSink();
+    const watch = this.watch();
+    const steps = [...this.steps, ...(watch ? [watch.step(sink)] : []), sink];
     const { shape, inputs } = this.open(steps[0]);
     let run = (input: unknown): Iterable<unknown[]> => [input as unknown[]];
     if (this.steps.length > 0 || shape !== 'records') {
       const loop = compilePullLoop(shape, steps);
       const operands = operandsOf(steps);
-      run = (input) => loop(input, operands);
+      run = (input) => (watch ? watch.handOver(loop(input, operands), kept) : loop(input, operands));
     }
     return Symbol.iterator in inputs ? this.pull(inputs, run) : this.pullAsync(inputs, run);
   }
 
-  private async pushAsync(inputs: AsyncIterable<unknown>, run: (input: unknown) => unknown): Promise<void> {
+  /** None where no function of the user's has a hand in the records. */
+  private watch(holding?: Holding): ReuseWatch | undefined {
+    const sites = this.source.kind === 'cursor' ? [this.source.site] : [];
+    for (const { site } of this.steps) if (site !== undefined) sites.push(site);
+    return sites.length > 0 ? new ReuseWatch(sites, holding) : undefined;
+  }
+
+  private async pushAsync(
+    inputs: AsyncIterable<unknown>,
+    run: (input: unknown) => unknown,
+    watch?: ReuseWatch,
+  ): Promise<void> {
     try {
       for await (const input of inputs) if (run(input)) break;
+      watch?.check();
     } finally {
       this.close();
     }

@@ -1,6 +1,7 @@
 import { Spool } from '../memory/spool.js';
 import type { RunningTask } from '../task/current.js';
 import { AsyncRows, awaitsRows } from './async-rows.js';
+import { Passes } from './passes.js';
 import type { Pipeline } from './pipeline.js';
 
 const NO_RECORDS: readonly unknown[] = [];
@@ -13,23 +14,33 @@ export class Rows implements IterableIterator<unknown> {
   private readonly batches: Iterator<readonly unknown[]>;
   private batch = NO_RECORDS;
   private index = 0;
+  private ended = false;
 
   constructor(
     private readonly task: RunningTask,
     batches: Iterable<readonly unknown[]>,
+    private readonly passes?: Passes,
   ) {
     this.batches = batches[Symbol.iterator]();
     task.onRelease(() => this.close());
   }
 
   /** An input of `f(index, ...rows)`. A plain iterator cannot wait, so for that an asynchronous one is spooled first. */
-  static async of(task: RunningTask, pipeline: Pipeline, f: object, input: number): Promise<Rows | AsyncRows> {
-    if (pipeline.isSync) return new Rows(task, pipeline.batches() as Iterable<unknown[]>);
-    if (awaitsRows(f, input)) return new AsyncRows(task, pipeline.batches() as AsyncIterable<unknown[]>);
-    return new Rows(task, (await Spool.of(task, pipeline.batches())).drain());
+  static async of(
+    task: RunningTask,
+    pipeline: Pipeline,
+    f: object,
+    input: number,
+    site: string,
+  ): Promise<Rows | AsyncRows> {
+    const passes = new Passes(f, input, site);
+    if (pipeline.isSync) return new Rows(task, pipeline.batches() as Iterable<unknown[]>, passes);
+    if (awaitsRows(f, input)) return new AsyncRows(task, pipeline.batches() as AsyncIterable<unknown[]>, passes);
+    return new Rows(task, (await Spool.of(task, pipeline.batches(true))).drain(), passes);
   }
 
   [Symbol.iterator](): this {
+    this.passes?.start(this.ended && this.batch !== NO_RECORDS);
     return this;
   }
 
@@ -51,6 +62,7 @@ export class Rows implements IterableIterator<unknown> {
         this.index = 0;
         return true;
       }
+      this.ended = true;
       return false;
     } catch (error) {
       // The input ends here, so a function that catches this and goes on would lose records.
@@ -60,5 +72,13 @@ export class Rows implements IterableIterator<unknown> {
   }
 }
 
-// Gives rows the iterator helpers, such as `rows.map`, on versions of Node that have them.
-Object.setPrototypeOf(Rows.prototype, Object.getPrototypeOf(Object.getPrototypeOf([][Symbol.iterator]())));
+// Gives rows the iterator helpers, such as `rows.map`, on versions of Node that have them. Each starts a pass.
+const helpers = Object.getPrototypeOf(Object.getPrototypeOf([][Symbol.iterator]()));
+Object.setPrototypeOf(Rows.prototype, helpers);
+for (const name of ['map', 'filter', 'flatMap', 'reduce', 'toArray', 'forEach']) {
+  if (!(name in helpers)) continue;
+  function value(this: Rows, ...args: unknown[]): unknown {
+    return helpers[name].apply(this[Symbol.iterator](), args);
+  }
+  Object.defineProperty(Rows.prototype, name, { value, writable: true, configurable: true });
+}

@@ -4,6 +4,7 @@ import { BATCH_SIZE, type Batches } from '../../core/stream/batches.js';
 import { estimateItems } from '../memory/size.js';
 import { iteratorOf, notPair } from './checks.js';
 import type { Cursor } from './loop.js';
+import { ReuseWatch } from './reuse.js';
 
 /** Gives a stream of frames' batches, each read by `decode`. */
 export type FrameStream = <B>(decode: (frame: Uint8Array) => B) => Iterable<B>;
@@ -13,7 +14,7 @@ export type Source =
   | { kind: 'records'; batches: Batches }
   | { kind: 'pairs'; batches: Iterable<PairBatch> }
   | { kind: 'frames'; read: FrameStream }
-  | { kind: 'cursor'; iterator: Iterator<unknown> };
+  | { kind: 'cursor'; iterator: Iterator<unknown>; site: string };
 
 export function framesSource(frames: Iterable<Uint8Array>): Source {
   return {
@@ -28,9 +29,9 @@ export function framesSource(frames: Iterable<Uint8Array>): Source {
 export function returnedSource(result: unknown, site: string): Source {
   if (Array.isArray(result)) return { kind: 'records', batches: [result] };
   if (typeof result === 'object' && result !== null && Symbol.asyncIterator in result) {
-    return { kind: 'records', batches: batchAsync(result as AsyncIterable<unknown>) };
+    return { kind: 'records', batches: batchAsync(result as AsyncIterable<unknown>, site) };
   }
-  return { kind: 'cursor', iterator: iteratorOf(site, result) };
+  return { kind: 'cursor', iterator: iteratorOf(site, result), site };
 }
 
 export function decodePairs(frame: Uint8Array): PairBatch {
@@ -75,15 +76,21 @@ export class BatchSizer {
   }
 }
 
-export async function* batchAsync(records: AsyncIterable<unknown>): AsyncGenerator<unknown[]> {
+async function* batchAsync(records: AsyncIterable<unknown>, site: string): AsyncGenerator<unknown[]> {
   const sizer = new BatchSizer();
+  const watch = new ReuseWatch([site]);
   let batch: unknown[] = [];
   for await (const record of records) {
+    if (typeof record === 'object' && --watch.countdown === 0) watch.see(undefined, record);
     if (batch.push(record) < sizer.limit) continue;
+    watch.check();
     yield sizer.full(batch);
+    watch.resume(batch, false);
     batch = [];
   }
-  if (batch.length > 0) yield batch;
+  if (batch.length === 0) return;
+  watch.check();
+  yield batch;
 }
 
 /** The numbers of one slice of a range, cut as Spark cuts it. */

@@ -1,5 +1,5 @@
 import type { Shipped } from '../../core/plan/shipped.js';
-import type { LoopCode, RecordCode, Step } from './loop-code.js';
+import type { Holding, LoopCode, RecordCode, Step } from './loop-code.js';
 
 /** A function of the plan, built for one task. */
 export interface Callee {
@@ -55,6 +55,7 @@ export function recordStep(kind: StepName, callee?: Callee, site: string = kind)
     signature: `${kind}:${callee?.codeId}:${site}`,
     takesPair: kind in onPairs,
     operand: callee?.f,
+    site: callee && site,
     emit: (code, record, f) => emitters[kind](code, record, f, site),
   };
 }
@@ -65,6 +66,7 @@ export function pairSink(signature: string, target: { add(key: unknown, value: u
     signature,
     takesPair: true,
     operand: target,
+    holding: {},
     emit(code, record, sink) {
       const { key, value } = code.pair(record);
       code.line(`${sink}.add(${key}, ${value});`);
@@ -78,11 +80,13 @@ export function recordSink(
   signature: string,
   state: unknown,
   emit: (code: LoopCode, record: string, sink: string) => void,
+  holding?: Holding,
 ): Step {
   return {
     signature,
     takesPair: false,
     operand: state,
+    holding,
     emit(code, record, sink) {
       emit(code, code.whole(record), sink);
       return record;

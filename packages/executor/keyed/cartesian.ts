@@ -6,7 +6,7 @@ import type { RunningTask } from '../task/current.js';
 
 /** Every left record with every right one, in Spark's order. The right side is computed once, and spooled. */
 export async function cartesian(task: RunningTask, [left, right]: readonly Input[]): Promise<Pipeline> {
-  const spool = await Spool.of(task, (await right()).batches());
+  const spool = await Spool.of(task, (await right()).batches(true));
   const step: Step = {
     signature: 'cartesian',
     takesPair: false,

@@ -1,4 +1,5 @@
 import type { PairBatch } from '../../core/frames/frame.js';
+import { firstValueCopier } from '../cache/lending.js';
 import { Pipeline } from '../compile/pipeline.js';
 import type { Callee } from '../compile/steps.js';
 import type { PartitionedWriter } from '../shuffle/partitioned-writer.js';
@@ -47,7 +48,7 @@ export async function combineInto(
     if (!pays) combiner.bypassing = Math.min(records * BACK_OFF, MAX_BYPASSED);
   });
   combiner.bypass = writer;
-  await input.into(combiner.sink({ method, create, merge: mergeValue }));
+  await input.into(combiner.sink({ method, create: owning(task, create), merge: mergeValue }));
   flush();
 }
 
@@ -61,8 +62,18 @@ export async function combine(
 ): Promise<Pipeline> {
   const merging: Combining = { method, create: undefined, merge: mergeCombiners };
   const spilling = new SpillingCombiner(task, merging, rddId, 0);
-  await input.into(spilling.combiner.sink(holds === 'values' ? { method, create, merge: mergeValue } : merging));
+  await input.into(
+    spilling.combiner.sink(holds === 'values' ? { method, create: owning(task, create), merge: mergeValue } : merging),
+  );
   return new Pipeline(task, { kind: 'pairs', batches: spilling.results() });
+}
+
+/** `create`, for a first value that the reducer may change. */
+function owning(task: RunningTask, create: Callee | undefined): Callee | undefined {
+  const own = firstValueCopier(task);
+  if (!own) return create;
+  const f = create?.f as ((value: unknown) => unknown) | undefined;
+  return { f: f ? (value: unknown) => f(own(value)) : own, codeId: `own ${create?.codeId}` };
 }
 
 class SpillingCombiner {

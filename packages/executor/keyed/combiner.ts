@@ -71,7 +71,8 @@ export class Combiner {
     });
     const loop = compilePushLoop('pairs', [step('merge', emitStagedMerge)]);
     this.mergeBatch = (batch) => loop(batch, [operand]);
-    return step('combine', emitSink);
+    const totals = create && (() => [...(this.objects?.slice(0, 8) ?? []), ...(this.objects?.slice(-8) ?? [])]);
+    return { ...step('combine', emitSink), holding: { merges: true, totals } };
   }
 
   stage(key: unknown, value: number): void {

@@ -38,7 +38,8 @@ export async function writeShuffle(
   if (write.aggregator)
     await combineInto(task, input, await builder.aggregator(write.aggregator), writer, write.shuffleId);
   else if (!deals) await input.into(pairSink('shuffle', writer));
-  else await input.into(recordSink('deal', writer, (code, record, sink) => code.line(`${sink}.add(0, ${record});`)));
+  else
+    await input.into(recordSink('deal', writer, (code, record, sink) => code.line(`${sink}.add(0, ${record});`), {}));
 
   const file = writer.finish();
   if (file) task.outputFile = file;

@@ -3,6 +3,7 @@ import { encodeFrames, FrameEncoder } from '../../core/frames/frames.js';
 import type { Action } from '../../core/plan/operators.js';
 import { type Batches, eachBatch } from '../../core/stream/batches.js';
 import { formatBytes } from '../../core/units.js';
+import { firstValueCopier } from '../cache/lending.js';
 import type { Pipeline } from '../compile/pipeline.js';
 import { Rows } from '../compile/rows.js';
 import { type Callee, recordSink } from '../compile/steps.js';
@@ -22,7 +23,9 @@ export async function runAction(
     case 'count':
       return encodeFrames([await count(input)]);
     case 'reduce':
-      return encodeFrames(await fold(action.method ?? 'reduce', input, await builder.callee(action.f), []));
+      return encodeFrames(
+        await fold(action.method ?? 'reduce', input, await builder.callee(action.f), [], firstValueCopier(task)),
+      );
     case 'aggregate':
       return encodeFrames(
         await fold(action.method ?? 'aggregate', input, await builder.callee(action.f), [
@@ -36,7 +39,9 @@ export async function runAction(
       return [];
     case 'partition': {
       const f = await builder.build(action.f);
-      return encodeFrames([await f(task.spec.partition, (await Rows.of(task, input, f, 0)) as Iterable<never>)]);
+      return encodeFrames([
+        await f(task.spec.partition, (await Rows.of(task, input, f, 0, action.site ?? 'runJob')) as Iterable<never>),
+      ]);
     }
     case 'stream': {
       const f = await builder.build(action.f);
@@ -70,9 +75,14 @@ async function take(input: Pipeline, limit: number): Promise<unknown[]> {
   const state = { records: [] as unknown[], limit };
   if (limit > 0) {
     await input.into(
-      recordSink('take', state, (code, record, sink) => {
-        code.line(`if (${sink}.records.push(${record}) >= ${sink}.limit) return true;`);
-      }),
+      recordSink(
+        'take',
+        state,
+        (code, record, sink) => {
+          code.line(`if (${sink}.records.push(${record}) >= ${sink}.limit) return true;`);
+        },
+        {},
+      ),
     );
   }
   return state.records;
@@ -91,15 +101,29 @@ async function count(input: Pipeline): Promise<number> {
 }
 
 /** `start` holds the zero value, or is empty if the first record is to be it. So is the result, for no records. */
-async function fold(name: string, input: Pipeline, { f, codeId }: Callee, start: unknown[]): Promise<unknown[]> {
-  const state = { f, started: start.length > 0, result: start[0] };
+async function fold(
+  name: string,
+  input: Pipeline,
+  { f, codeId }: Callee,
+  start: unknown[],
+  own?: (first: unknown) => unknown,
+): Promise<unknown[]> {
+  const state = { f, own, started: start.length > 0, result: start[0] };
   await input.into(
-    recordSink(`${name}:${codeId}`, state, (code, record, sink) => {
-      code.before(`let { f, started, result } = ${sink};`);
-      if (start.length === 0) code.line(`if (!started) { started = true; result = ${record}; continue; }`);
-      code.line(`result = ${code.call(name, `f(result, ${record})`, 'result')};`);
-      code.after(`${sink}.started = started; ${sink}.result = result;`);
-    }),
+    recordSink(
+      `${name}:${codeId}`,
+      state,
+      (code, record, sink) => {
+        code.before(`let { f, started, result } = ${sink};`);
+        if (start.length === 0)
+          code.line(
+            `if (!started) { started = true; result = ${sink}.own ? ${sink}.own(${record}) : ${record}; continue; }`,
+          );
+        code.line(`result = ${code.call(name, `f(result, ${record})`, 'result')};`);
+        code.after(`${sink}.started = started; ${sink}.result = result;`);
+      },
+      { merges: true, totals: start.length > 0 ? () => [state.result] : undefined },
+    ),
   );
   return state.started ? [state.result] : [];
 }
@@ -123,10 +147,15 @@ async function least(input: Pipeline, limit: number, { f, codeId }: Callee): Pro
     },
   };
   await input.into(
-    recordSink(`least:${codeId}`, state, (code, record, sink) => {
-      code.before(`const { compare } = ${sink};`);
-      code.line(`if (${sink}.bar === undefined || compare(${record}, ${sink}.bar[0]) < 0) ${sink}.add(${record});`);
-    }),
+    recordSink(
+      `least:${codeId}`,
+      state,
+      (code, record, sink) => {
+        code.before(`const { compare } = ${sink};`);
+        code.line(`if (${sink}.bar === undefined || compare(${record}, ${sink}.bar[0]) < 0) ${sink}.add(${record});`);
+      },
+      {},
+    ),
   );
   trim();
   return candidates.map(([record]) => record);

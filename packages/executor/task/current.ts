@@ -1,4 +1,5 @@
 import { type ErrorData, SparkError, toErrorData } from '../../core/errors.js';
+import type { TaskBundle } from '../../core/plan/bundle.js';
 import type { Settings } from '../../core/settings/settings.js';
 import { emptyMetrics, type FetchFailure, type TaskMetrics, type TaskSpec } from '../../core/task/task.js';
 import { Holdings } from '../memory/native.js';
@@ -26,6 +27,7 @@ export class RunningTask {
   readonly memory: TaskMemory;
   /** By id. They reach the driver only if the task succeeds. */
   readonly accumulators = new Map<number, TaskAccumulator>();
+  bundle: TaskBundle | undefined;
   /** Of the RDD that the stage computes. */
   numPartitions = 0;
   /** The file being read, which a failure names. */

@@ -32,6 +32,7 @@ const FINAL_CODES = new Set([
   'NOT_A_PAIR',
   'NOT_ITERABLE',
   'NOT_SERIALIZABLE',
+  'RECORD_REUSED',
   'RECORD_TOO_LARGE',
   'RESULT_TOO_LARGE',
   'UNWRITABLE_RECORD',
@@ -92,6 +93,7 @@ export class TaskRunner {
   private async execute(task: RunningTask): Promise<Success> {
     const bundle = this.bundleOf(task);
     const { nodes, output } = bundle;
+    task.bundle = bundle;
     task.numPartitions = nodes[nodes.length - 1].numPartitions;
     const builder = new Builder(openHeap(bundle.heap));
     const input = await new Evaluator(task, bundle, builder, this.cache).open(nodes.length - 1, task.spec.partition);

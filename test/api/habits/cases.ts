@@ -1,5 +1,7 @@
+import { changes } from './changes.js';
 import { failures } from './failures.js';
 import { parameters } from './parameters.js';
+import { passes } from './passes.js';
 import { values } from './values.js';
 
-export const cases = [...parameters, ...values, ...failures];
+export const cases = [...parameters, ...passes, ...values, ...changes, ...failures];
