@@ -10,7 +10,13 @@ export interface ErrorCodes {}
  */
 export type ErrorCode = 'INVALID_ARGUMENT' extends keyof ErrorCodes ? keyof ErrorCodes : Uppercase<string>;
 
-/** Every failure that Sparklet reports: what went wrong, a stable `code`, and a `hint` at the fix. */
+/**
+ * Every failure that Sparklet reports: what went wrong, a stable `code`, and a `hint` at the fix.
+ * @example
+ * const error = await sc.emptyRDD().first().catch((thrown) => thrown);
+ * if (error instanceof SparkError) console.log(error.code, error.hint);
+ * error instanceof SparkError; // => true
+ */
 export class SparkError extends Error {
   override name = 'SparkError';
 

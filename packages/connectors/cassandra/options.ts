@@ -2,6 +2,11 @@ import { names, object, oneOf, type Rule, text } from '../options.js';
 
 const CONSISTENCIES = ['one', 'two', 'three', 'quorum', 'all', 'localOne', 'localQuorum', 'eachQuorum'] as const;
 
+/**
+ * @example
+ * const totals: CassandraOptions = { contactPoints, localDataCenter, keyspace, table: 'totals', consistency: 'one' };
+ * await sc.fromSource(new CassandraSource(totals)).isEmpty(); // => false
+ */
 export interface CassandraOptions {
   /** Each `host` or `host:port`. */
   contactPoints: readonly string[];

@@ -5,6 +5,11 @@ import { type CassandraOptions, REQUIRED, tableRules } from './options.js';
 import { type Driver, loadDriver, quote, Session, tableName } from './session.js';
 import { type ColumnType, toDriver } from './values.js';
 
+/**
+ * @example
+ * const options: CassandraSinkOptions = { contactPoints, localDataCenter, keyspace, table: 'totals', ttl: 86_400 };
+ * await sc.parallelize([{ day: 3, items: 8 }]).saveTo(new CassandraSink(options));
+ */
 export interface CassandraSinkOptions extends CassandraOptions {
   /** The fields to write. By default all, and one that is no column is an error. */
   columns?: readonly string[];
@@ -18,9 +23,9 @@ const DEFAULT_CONCURRENCY = 32;
 
 /**
  * Writes objects as rows of a Cassandra table. `null` deletes a value, and `undefined` leaves it as it is.
- *
  * @example
- * await totals.saveTo(new CassandraSink({ contactPoints, localDataCenter, keyspace, table }));
+ * const sink = new CassandraSink({ contactPoints, localDataCenter, keyspace, table: 'totals' });
+ * await sc.parallelize([{ day: 2, items: 5 }]).saveTo(sink);
  */
 export class CassandraSink implements Sink<object> {
   private readonly options: CassandraSinkOptions;

@@ -4,6 +4,12 @@ import { type CassandraOptions, REQUIRED, tableRules } from './options.js';
 import { type Driver, loadDriver, quote, Session, tableName } from './session.js';
 import { fromDriver } from './values.js';
 
+/**
+ * @example
+ * const totals = { contactPoints, localDataCenter, keyspace, table: 'totals' };
+ * const options: CassandraSourceOptions = { ...totals, columns: ['day'], where: 'items = ?', params: [3] };
+ * await sc.fromSource(new CassandraSource(options)).collect(); // => [{ day: 1 }]
+ */
 export interface CassandraSourceOptions extends CassandraOptions {
   /** All by default. */
   columns?: readonly string[];
@@ -31,9 +37,9 @@ const [LEAST_TOKEN, TOKEN_COUNT] = [-(2n ** 63n), 2n ** 64n - 1n];
 
 /**
  * The rows of a Cassandra table as objects, read by token range.
- *
  * @example
- * const events = sc.fromSource(new CassandraSource<Event>({ contactPoints, localDataCenter, keyspace, table }));
+ * const source = new CassandraSource<{ day: number }>({ contactPoints, localDataCenter, keyspace, table: 'totals' });
+ * await sc.fromSource(source).map((row) => row.day).min(); // => 1
  */
 export class CassandraSource<Row = Record<string, unknown>> implements Source<Row, Span> {
   readonly name: string;

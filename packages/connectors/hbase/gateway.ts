@@ -2,6 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { databaseError } from '../clients.js';
 import { invalid, object, type Rule, text } from '../options.js';
 
+/**
+ * @example
+ * const visits: HBaseOptions = { url, table: 'visits' };
+ * await sc.fromSource(new HBaseSource(visits)).map((row) => row.key).first(); // => 'a'
+ */
 export interface HBaseOptions {
   /** The REST gateway, such as `http://gateway:8080`. */
   url: string;

@@ -15,11 +15,21 @@ import {
   toBuffer,
 } from './gateway.js';
 
+/**
+ * @example
+ * const options: HBaseSinkOptions = { url, table: 'visits', batchSize: 100 };
+ * await sc.parallelize([{ key: 'e', cells: { 'page:title': 'Events' } }]).saveTo(new HBaseSink(options));
+ */
 export interface HBaseSinkOptions extends HBaseOptions {
   /** Most rows in one request. 1000 by default. */
   batchSize?: number;
 }
 
+/**
+ * @example
+ * const change: HBasePut = { key: 'c', cells: { 'page:title': 'Contact' } };
+ * await sc.parallelize([change]).saveTo(new HBaseSink({ url, table: 'visits' }));
+ */
 export interface HBasePut {
   key: Bytes;
   /** By `family:qualifier`. */
@@ -28,6 +38,11 @@ export interface HBasePut {
   timestamp?: number;
 }
 
+/**
+ * @example
+ * const change: HBaseDelete = { key: 'b', delete: ['page:title'] };
+ * await sc.parallelize([change]).saveTo(new HBaseSink({ url, table: 'visits' }));
+ */
 export interface HBaseDelete {
   key: Bytes;
   /** The whole row, or each `family` or `family:qualifier` listed. */
@@ -47,9 +62,9 @@ function isDelete(change: HBasePut | HBaseDelete): change is HBaseDelete {
 
 /**
  * Puts and deletes rows of an HBase table. A partition's changes are made in their order.
- *
  * @example
- * await counts.map(([word, n]) => ({ key: word, cells: { 'n:total': String(n) } })).saveTo(new HBaseSink({ url, table }));
+ * const pages = sc.parallelize([['d', 'Docs']]).map(([key, title]) => ({ key, cells: { 'page:title': title } }));
+ * await pages.saveTo(new HBaseSink({ url, table: 'visits' }));
  */
 export class HBaseSink implements Sink<HBasePut | HBaseDelete> {
   private readonly options: HBaseSinkOptions;

@@ -14,6 +14,11 @@ import {
   toBuffer,
 } from './gateway.js';
 
+/**
+ * @example
+ * const options: HBaseSourceOptions = { url, table: 'visits', startRow: 'a', stopRow: 'b' };
+ * await sc.fromSource(new HBaseSource(options)).count(); // => 1
+ */
 export interface HBaseSourceOptions<Encoding extends 'utf8' | 'bytes' = 'utf8'> extends HBaseOptions {
   /** Each `family` or `family:qualifier`. All by default. */
   columns?: readonly string[];
@@ -29,6 +34,11 @@ export interface HBaseSourceOptions<Encoding extends 'utf8' | 'bytes' = 'utf8'> 
   batchSize?: number;
 }
 
+/**
+ * @example
+ * const row: HBaseRow = await sc.fromSource(new HBaseSource({ url, table: 'visits' })).first();
+ * row.cells['page:title']; // => 'About'
+ */
 export interface HBaseRow<Value = string> {
   key: Value;
   /** The latest value of each `family:qualifier`. */
@@ -58,9 +68,9 @@ function fromBase64(text: string | undefined): Buffer {
 
 /**
  * The rows of an HBase table in key order, with a partition for each region.
- *
  * @example
  * const visits = sc.fromSource(new HBaseSource({ url, table: 'visits', columns: ['page:title'] }));
+ * await visits.first(); // => { key: 'a', cells: { 'page:title': 'About' } }
  */
 export class HBaseSource<Encoding extends 'utf8' | 'bytes' = 'utf8'>
   implements Source<HBaseRow<Value<Encoding>>, Range>

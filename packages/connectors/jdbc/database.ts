@@ -4,6 +4,11 @@ import type { Connection, Dialect } from './dialect.js';
 import { loadMySql, mysql } from './mysql.js';
 import { loadPostgres, postgres } from './postgres.js';
 
+/**
+ * @example
+ * const database: JdbcOptions = { url, clientOptions: { ssl: false } };
+ * await sc.fromSource(new JdbcSource({ ...database, query: "SELECT 'up' AS state" })).first(); // => { state: 'up' }
+ */
 export interface JdbcOptions {
   /** `postgresql://user:password@host:5432/db`, `mysql://…` or `mariadb://…`, with or without a leading `jdbc:`. */
   url: string;

@@ -11,6 +11,11 @@ import {
 } from './database.js';
 import type { Connection } from './dialect.js';
 
+/**
+ * @example
+ * const options: JdbcSinkOptions = { url, table: 'totals', columns: ['day', 'items'], upsert: ['day'] };
+ * await sc.parallelize([{ day: 3, items: 8, note: 'not saved' }]).saveTo(new JdbcSink(options));
+ */
 export interface JdbcSinkOptions extends JdbcOptions {
   /** An existing table, as `name` or `schema.name`. */
   table: string;
@@ -41,9 +46,8 @@ function keyText(value: unknown): string {
 
 /**
  * Writes objects as rows of MySQL, MariaDB or PostgreSQL, with one transaction for each partition.
- *
  * @example
- * await totals.saveTo(new JdbcSink({ url, table: 'totals', upsert: ['day'] }));
+ * await sc.parallelize([{ day: 2, items: 5 }]).saveTo(new JdbcSink({ url, table: 'totals', upsert: ['day'] }));
  */
 export class JdbcSink implements Sink<object> {
   private readonly options: JdbcSinkOptions;

@@ -10,6 +10,11 @@ import {
   tableName,
 } from './database.js';
 
+/**
+ * @example
+ * const options: JdbcSourceOptions = { url, query: 'SELECT items FROM totals WHERE day = ?', params: [1] };
+ * await sc.fromSource(new JdbcSource(options)).collect(); // => [{ items: 3 }]
+ */
 export interface JdbcSourceOptions extends JdbcOptions {
   /** A table or a view, as `name` or `schema.name`. Give this or `query`. */
   table?: string;
@@ -54,9 +59,9 @@ function wholePart(value: unknown, column: string): bigint {
 
 /**
  * Rows of MySQL, MariaDB or PostgreSQL as objects, read by several queries side by side.
- *
  * @example
- * const orders = sc.fromSource(new JdbcSource<Order>({ url, table: 'orders', partitionColumn: 'id' }));
+ * const totals = new JdbcSource<{ day: number; items: number }>({ url, table: 'totals', partitionColumn: 'day' });
+ * await sc.fromSource(totals).first(); // => { day: 1, items: 3 }
  */
 export class JdbcSource<Row = Record<string, unknown>> implements Source<Row, Statement> {
   readonly name: string;

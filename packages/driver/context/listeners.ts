@@ -1,7 +1,16 @@
 import type { EventBus } from '../../core/events/bus.js';
 import type { EventOf, SparkEvent } from '../../core/events/events.js';
 
-/** Hears what happens in an app: `onJobStart`, `onTaskEnd` and so on. The scheduler waits for each call, so keep it short. */
+/**
+ * Hears what happens in an app: `onJobStart`, `onTaskEnd` and so on. The scheduler waits for each call, so keep it
+ * short.
+ * @example
+ * const ended: number[] = [];
+ * const listener: SparkListener = { onJobEnd: ({ jobId }) => ended.push(jobId) };
+ * sc.addSparkListener(listener);
+ * await sc.range(0, 4).count();
+ * ended.length; // => 1
+ */
 export type SparkListener = {
   [Kind in SparkEvent['kind'] as `on${Capitalize<Kind>}`]?: (event: EventOf<Kind>) => void;
 };

@@ -17,17 +17,48 @@ import { derive, type Pair } from './narrow.js';
 import { STATS } from './numeric.js';
 import type { Partitioning } from './partitioning.js';
 
-/** What a job had found when its time ran out. The job runs on. */
+/**
+ * What a job had found when its time ran out. The job runs on.
+ * @example
+ * const partial: PartialResult<BoundedDouble> = await sc.range(0, 1000).countApprox(500);
+ * console.log(partial.isInitialValueFinal ? 'exactly' : 'about', partial.initialValue.mean);
+ */
 export interface PartialResult<R> {
   readonly initialValue: R;
   /** Whether the job finished in time. */
   readonly isInitialValueFinal: boolean;
+  /**
+   * @example
+   * const partial = await sc.range(0, 1000).countApprox(0);
+   * (await partial.getFinalValue()).mean; // => 1000
+   */
   getFinalValue(): Promise<R>;
 }
 
-/** Makes an answer out of the results of the partitions that have finished. */
+/**
+ * Makes an answer out of the results of the partitions that have finished.
+ * @example
+ * const sizes: number[] = [];
+ * const all: ApproximateEvaluator<number, number[]> = { merge: (_, n) => sizes.push(n), currentResult: () => sizes };
+ * const partial = await sc.runApproximateJob(sc.range(0, 4, 1, 2), (rows) => [...rows].length, all, 500);
+ * await partial.getFinalValue(); // => [2, 2]
+ */
 export interface ApproximateEvaluator<U, R> {
+  /**
+   * @example
+   * const sizes = new Map<number, number>();
+   * const evaluator = { merge: (partition: number, n: number) => sizes.set(partition, n), currentResult: () => sizes };
+   * const partial = await sc.runApproximateJob(sc.range(0, 4, 1, 2), (rows) => [...rows].length, evaluator, 500);
+   * (await partial.getFinalValue()).get(1); // => 2
+   */
   merge(partition: number, result: U): void;
+  /**
+   * @example
+   * const done = new Set<number>();
+   * const progress = { merge: (partition: number) => done.add(partition), currentResult: () => `${done.size} of 2` };
+   * const partial = await sc.runApproximateJob(sc.range(0, 4, 1, 2), () => 0, progress, 500);
+   * await partial.getFinalValue(); // => '2 of 2'
+   */
   currentResult(): R;
 }
 

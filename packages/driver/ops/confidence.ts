@@ -2,7 +2,12 @@
 import type { StatCounter } from '../../executor/api/stat-counter.js';
 import { normalReach, studentReach } from './distributions.js';
 
-/** An estimate, and the interval that holds the true value with the given confidence. */
+/**
+ * An estimate, and the interval that holds the true value with the given confidence.
+ * @example
+ * const bounds: BoundedDouble = await (await sc.range(0, 4).countApprox(500)).getFinalValue();
+ * bounds; // => { mean: 4, confidence: 1, low: 4, high: 4 }
+ */
 export interface BoundedDouble {
   readonly mean: number;
   readonly confidence: number;

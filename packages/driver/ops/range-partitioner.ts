@@ -18,7 +18,12 @@ interface RDD<T> {
   collect(): Promise<T[]>;
 }
 
-/** Places keys in ranges of about equal size, which it finds by sampling an RDD when an action first needs them. */
+/**
+ * Places keys in ranges of about equal size, which it finds by sampling an RDD when an action first needs them.
+ * @example
+ * const pairs = sc.parallelize([[9, 'a'], [1, 'b']]);
+ * await pairs.partitionBy(new RangePartitioner(2, pairs)).keys().glom().collect(); // => [[1], [9]]
+ */
 export class RangePartitioner<K = unknown> extends Partitioner<K> {
   readonly ascending: boolean;
   #sampling: { plan: Plan; partitions: number; pointsPerPartition: number } | undefined;
@@ -61,7 +66,12 @@ export class RangePartitioner<K = unknown> extends Partitioner<K> {
     );
   }
 
-  /** Samples the RDD now, for a program that uses the partitioner directly. */
+  /**
+   * Samples the RDD now, for a program that uses the partitioner directly.
+   * @example
+   * const ranges = await new RangePartitioner(2, sc.range(0, 10).keyBy((n) => n)).sample();
+   * [ranges.getPartition(0), ranges.getPartition(9)]; // => [0, 1]
+   */
   async sample(): Promise<this> {
     await this.#sampling?.plan.context.action((run) => this.prepare(run));
     return this;

@@ -5,7 +5,11 @@ import { keysEqual } from '../../core/values/equality.js';
 
 const MAX_REPLICATION = 39;
 
-/** Where and how `persist` keeps an RDD's partitions. */
+/**
+ * Where and how `persist` keeps an RDD's partitions.
+ * @example
+ * await sc.range(0, 4).persist(StorageLevel.MEMORY_AND_DISK_SER).count(); // => 4
+ */
 export class StorageLevel {
   static readonly NONE: StorageLevel = new StorageLevel(false, false, false, false);
   static readonly DISK_ONLY: StorageLevel = new StorageLevel(true, false, false, false);
@@ -33,19 +37,31 @@ export class StorageLevel {
     }
   }
 
-  /** The level with a name such as `MEMORY_AND_DISK`. */
+  /**
+   * The level with a name such as `MEMORY_AND_DISK`.
+   * @example
+   * StorageLevel.fromString('DISK_ONLY'); // => StorageLevel.DISK_ONLY
+   */
   static fromString(name: string): StorageLevel {
     const level: unknown = Object.getOwnPropertyDescriptor(StorageLevel, name)?.value;
     if (level instanceof StorageLevel) return level;
     throw unknownLevel(name);
   }
 
-  /** Whether it keeps anything. */
+  /**
+   * Whether it keeps anything.
+   * @example
+   * [StorageLevel.NONE.isValid, StorageLevel.DISK_ONLY.isValid]; // => [false, true]
+   */
   get isValid(): boolean {
     return this.useDisk || this.useMemory;
   }
 
-  /** Such as `Disk Memory Deserialized 1x Replicated`. */
+  /**
+   * Such as `Disk Memory Deserialized 1x Replicated`.
+   * @example
+   * StorageLevel.MEMORY_AND_DISK.description; // => 'Disk Memory Deserialized 1x Replicated'
+   */
   get description(): string {
     const memory = this.useOffHeap ? 'Memory (off heap) ' : 'Memory ';
     const places = `${this.useDisk ? 'Disk ' : ''}${this.useMemory ? memory : ''}`;
@@ -57,10 +73,18 @@ export class StorageLevel {
     return Object.assign(new StorageLevel(this.useDisk, true, false, false, this.replication), { inPlace: true });
   }
 
+  /**
+   * @example
+   * new StorageLevel(true, false, false, false).equals(StorageLevel.DISK_ONLY); // => true
+   */
   equals(other: StorageLevel): boolean {
     return keysEqual({ ...this }, { ...other });
   }
 
+  /**
+   * @example
+   * StorageLevel.DISK_ONLY.toString(); // => 'Disk Serialized 1x Replicated'
+   */
   toString(): string {
     return this.description;
   }

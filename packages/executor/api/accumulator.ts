@@ -16,29 +16,95 @@ export const registrations: WeakMap<object, Registration> = new WeakMap();
 /**
  * A variable that tasks add to and the driver reads. Each task works on an empty copy, and the copies of
  * the tasks that succeed are merged into the driver's, once for each partition.
+ * @example
+ * class Longest extends AccumulatorV2<string, string> {
+ *   value = '';
+ *   isZero() { return this.value === ''; }
+ *   reset() { this.value = ''; }
+ *   copy() { return Object.assign(new Longest(), this); }
+ *   add(word: string) { if (word.length > this.value.length) this.value = word; }
+ *   merge(other: Longest) { this.add(other.value); }
+ * }
+ * const longest = sc.register(new Longest());
+ * await sc.parallelize(['a', 'abc', 'ab']).foreach((word) => longest.add(word));
+ * longest.value; // => 'abc'
  */
 export abstract class AccumulatorV2<In, Out> {
+  /**
+   * @example
+   * sc.longAccumulator().isZero(); // => true
+   */
   abstract isZero(): boolean;
+  /**
+   * @example
+   * const rows = sc.longAccumulator();
+   * rows.add(5);
+   * rows.copy().value; // => 5
+   */
   abstract copy(): AccumulatorV2<In, Out>;
+  /**
+   * @example
+   * const rows = sc.longAccumulator();
+   * rows.add(5);
+   * rows.reset();
+   * rows.value; // => 0
+   */
   abstract reset(): void;
+  /**
+   * @example
+   * const total = sc.longAccumulator();
+   * await sc.parallelize([2, 3]).foreach((n) => total.add(n));
+   * total.value; // => 5
+   */
   abstract add(value: In): void;
+  /**
+   * @example
+   * const [all, today] = [sc.longAccumulator(), sc.longAccumulator()];
+   * today.add(5);
+   * all.merge(today);
+   * all.value; // => 5
+   */
   abstract merge(other: AccumulatorV2<In, Out>): void;
+  /**
+   * @example
+   * const total = sc.longAccumulator();
+   * total.add(5);
+   * total.value; // => 5
+   */
   abstract readonly value: Out;
 
+  /**
+   * @example
+   * const rows = sc.longAccumulator();
+   * rows.add(5);
+   * [rows.copyAndReset().value, rows.value]; // => [0, 5]
+   */
   copyAndReset(): AccumulatorV2<In, Out> {
     const copy = this.copy();
     copy.reset();
     return copy;
   }
 
+  /**
+   * @example
+   * sc.longAccumulator().id === sc.longAccumulator().id; // => false
+   */
   get id(): number {
     return registrationOf(this).id;
   }
 
+  /**
+   * @example
+   * sc.longAccumulator('rows').name; // => 'rows'
+   */
   get name(): string | undefined {
     return registrationOf(this).name;
   }
 
+  /**
+   * @example
+   * [new LongAccumulator().isRegistered, sc.longAccumulator().isRegistered]; // => [false, true]
+   */
   get isRegistered(): boolean {
     return registrations.get(this)?.expired !== true && registrations.has(this);
   }
@@ -84,7 +150,13 @@ function accumulatorInTask(id: number, name: string | undefined, zero: Accumulat
   });
 }
 
-/** Sums numbers, and counts them. */
+/**
+ * Sums numbers, and counts them.
+ * @example
+ * const weight: DoubleAccumulator = sc.doubleAccumulator();
+ * await sc.parallelize([0.5, 1.5]).foreach((kilos) => weight.add(kilos));
+ * [weight.sum, weight.count, weight.avg]; // => [2, 2, 1]
+ */
 export class DoubleAccumulator extends AccumulatorV2<number, number> {
   private total = 0;
   private additions = 0;
@@ -93,14 +165,32 @@ export class DoubleAccumulator extends AccumulatorV2<number, number> {
     return this.total;
   }
 
+  /**
+   * @example
+   * const weight = sc.doubleAccumulator();
+   * for (const kilos of [1, 2]) weight.add(kilos);
+   * weight.sum; // => 3
+   */
   get sum(): number {
     return this.total;
   }
 
+  /**
+   * @example
+   * const weight = sc.doubleAccumulator();
+   * for (const kilos of [1, 2]) weight.add(kilos);
+   * weight.count; // => 2
+   */
   get count(): number {
     return this.additions;
   }
 
+  /**
+   * @example
+   * const weight = sc.doubleAccumulator();
+   * for (const kilos of [1, 2]) weight.add(kilos);
+   * weight.avg; // => 1.5
+   */
   get avg(): number {
     return this.total / this.additions;
   }
@@ -132,7 +222,13 @@ export class DoubleAccumulator extends AccumulatorV2<number, number> {
   }
 }
 
-/** Sums whole numbers exactly, and counts them. */
+/**
+ * Sums whole numbers exactly, and counts them.
+ * @example
+ * const rows: LongAccumulator = sc.longAccumulator();
+ * await sc.range(0, 10).foreach(() => rows.add(1));
+ * rows.value; // => 10
+ */
 export class LongAccumulator extends DoubleAccumulator {
   override add(value: number): void {
     if (!Number.isSafeInteger(asNumber(value)) || !Number.isSafeInteger(this.sum + value)) {
@@ -148,7 +244,13 @@ export class LongAccumulator extends DoubleAccumulator {
   }
 }
 
-/** Gathers values, in the order in which tasks finish. */
+/**
+ * Gathers values, in the order in which tasks finish.
+ * @example
+ * const odd: CollectionAccumulator<number> = sc.collectionAccumulator();
+ * await sc.parallelize([2, 3, 4]).foreach((n) => n % 2 === 1 && odd.add(n));
+ * odd.value; // => [3]
+ */
 export class CollectionAccumulator<T> extends AccumulatorV2<T, T[]> {
   private items: T[] = [];
 
@@ -156,6 +258,12 @@ export class CollectionAccumulator<T> extends AccumulatorV2<T, T[]> {
     return [...this.items];
   }
 
+  /**
+   * @example
+   * const words = sc.collectionAccumulator<string>();
+   * words.add('fig');
+   * words.size; // => 1
+   */
   get size(): number {
     return this.items.length;
   }

@@ -17,7 +17,12 @@ interface Address {
   inPlace?: boolean;
 }
 
-/** A read-only value that each executor fetches once, however many tasks and jobs use it. */
+/**
+ * A read-only value that each executor fetches once, however many tasks and jobs use it.
+ * @example
+ * const stopWords: Broadcast<Set<string>> = sc.broadcast(new Set(['the']));
+ * await sc.parallelize(['the', 'fig']).filter((word) => !stopWords.value.has(word)).collect(); // => ['fig']
+ */
 export class Broadcast<T> {
   readonly id: number;
   readonly #address: Address;
@@ -33,7 +38,12 @@ export class Broadcast<T> {
     this.#slot = { value: onDriver?.value, released: !onDriver };
   }
 
-  /** Shared by the tasks of a thread, so do not change it. */
+  /**
+   * Shared by the tasks of a thread, so do not change it.
+   * @example
+   * const weights = sc.broadcast(new Float64Array([0.5, 2]));
+   * await sc.range(0, 2).map((i) => weights.value[i]).sum(); // => 2.5
+   */
   get value(): T {
     if (this.#slot.released) {
       this.#checkAlive();
@@ -52,18 +62,35 @@ export class Broadcast<T> {
     return new InPlace(this);
   }
 
-  /** Drops the executors' copies. They are fetched again if a task needs them. */
+  /**
+   * Drops the executors' copies. They are fetched again if a task needs them.
+   * @example
+   * const rate = sc.broadcast(2);
+   * await rate.unpersist();
+   * await sc.parallelize([5]).map((n) => n * rate.value).first(); // => 10
+   */
   async unpersist(): Promise<void> {
     await this.#driver().unpersist();
   }
 
-  /** Drops every copy, for good. */
+  /**
+   * Drops every copy, for good.
+   * @example
+   * const rate = sc.broadcast(2);
+   * await sc.parallelize([5]).map((n) => n * rate.value).first(); // => 10
+   * rate.destroy();
+   */
   destroy(): void {
     this.#driver().destroy();
     this.#destroyed = true;
     this.#slot = { value: undefined, released: true };
   }
 
+  /**
+   * @example
+   * const rate = sc.broadcast(2);
+   * rate.toString(); // => `Broadcast(${rate.id})`
+   */
   toString(): string {
     return `Broadcast(${this.id})`;
   }

@@ -3,9 +3,19 @@ import { registerEngineValue, type ShippedForm, shipAs } from '../../core/closur
 import { SparkError } from '../../core/errors.js';
 import { onThreadShutdown } from '../../core/thread-hooks.js';
 
-/** Something that each task thread builds for itself, such as a pool of connections. */
+/**
+ * Something that each task thread builds for itself, such as a pool of connections.
+ * @example
+ * const format: PerExecutor<Intl.NumberFormat> = perExecutor(() => new Intl.NumberFormat('en'));
+ * await sc.parallelize([1500]).map((n) => format.get().format(n)).collect(); // => ['1,500']
+ */
 export interface PerExecutor<T> {
-  /** Builds it on the first call in a thread. Later tasks and jobs get the same one. */
+  /**
+   * Builds it on the first call in a thread. Later tasks and jobs get the same one.
+   * @example
+   * const decoder = perExecutor(() => new TextDecoder());
+   * await sc.parallelize([Buffer.from('fig')]).map((bytes) => decoder.get().decode(bytes)).first(); // => 'fig'
+   */
   get(): T;
 }
 
@@ -39,10 +49,10 @@ class Handle<T> implements PerExecutor<T> {
 /**
  * A handle to a client or pool that cannot travel. Each task thread calls `create` once, when it first
  * needs it, and `close` when the app stops.
- *
  * @example
- * const pool = perExecutor(() => new Pool(config), (it) => it.end());
- * ids.mapAsync((id) => pool.get().query(sql, [id]));
+ * const log = perExecutor(() => fs.promises.open('seen.log', 'a'), (file) => file.close());
+ * await sc.parallelize(['a']).foreach(async (word) => (await log.get()).write(word));
+ * fs.readFileSync('seen.log', 'utf8'); // => 'a'
  */
 export function perExecutor<T>(create: () => T, close?: (resource: Awaited<T>) => unknown): PerExecutor<T> {
   if (typeof create !== 'function' || (close !== undefined && typeof close !== 'function')) {

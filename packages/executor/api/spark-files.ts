@@ -78,18 +78,42 @@ function install(entries: readonly SharedEntry[], root: string): void {
   }
 }
 
-/** Finds what `addFile`, `addArchive` and `addJar` sent, in a task or on the driver. */
+/**
+ * Finds what `addFile`, `addArchive` and `addJar` sent, in a task or on the driver.
+ * @example
+ * fs.writeFileSync('names.txt', 'fig');
+ * await sc.addFile('names.txt');
+ * await sc.range(0, 1).map(() => fs.readFileSync(SparkFiles.get('names.txt'), 'utf8')).first(); // => 'fig'
+ */
 export const SparkFiles = {
-  /** The path of the file or folder that was added under `name`. */
+  /**
+   * The path of the file or folder that was added under `name`.
+   * @example
+   * fs.writeFileSync('names.txt', 'fig');
+   * await sc.addFile('names.txt#fruit.txt');
+   * fs.readFileSync(SparkFiles.get('fruit.txt'), 'utf8'); // => 'fig'
+   */
   get(name: string): string {
     return join(rootDirectory(), name);
   },
 
+  /**
+   * @example
+   * fs.writeFileSync('names.txt', 'fig');
+   * await sc.addFile('names.txt');
+   * fs.readdirSync(SparkFiles.getRootDirectory()).includes('names.txt'); // => true
+   */
   getRootDirectory(): string {
     return rootDirectory();
   },
 
-  /** Loads a module that `addJar` sent: a package by its name, or a file by its name. */
+  /**
+   * Loads a module that `addJar` sent: a package by its name, or a file by its name.
+   * @example
+   * fs.writeFileSync('rates.cjs', 'exports.vat = 0.25;');
+   * await sc.addJar('rates.cjs');
+   * SparkFiles.require<{ vat: number }>('rates.cjs').vat; // => 0.25
+   */
   require<T = unknown>(specifier: string): T {
     const root = rootDirectory();
     const isFile = statSync(join(root, specifier), { throwIfNoEntry: false })?.isFile();

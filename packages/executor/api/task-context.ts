@@ -5,7 +5,11 @@ import { currentTask, type RunningTask } from '../task/current.js';
 
 const contexts = new WeakMap<RunningTask, TaskContext>();
 
-/** What a running task knows about itself. */
+/**
+ * What a running task knows about itself.
+ * @example
+ * await sc.range(0, 2, 1, 2).map(() => TaskContext.get().partitionId).collect(); // => [0, 1]
+ */
 export class TaskContext {
   readonly stageId: number;
   readonly stageAttemptNumber: number;
@@ -33,7 +37,11 @@ export class TaskContext {
     this.cpus = task.cpus;
   }
 
-  /** The context of the running task. Throws on the driver. */
+  /**
+   * The context of the running task. Throws on the driver.
+   * @example
+   * await sc.range(0, 1).map(() => TaskContext.get().attemptNumber).first(); // => 0
+   */
   static get(): TaskContext {
     const context = TaskContext.getOption();
     if (context) return context;
@@ -41,36 +49,62 @@ export class TaskContext {
     throw new SparkError('NOT_IN_TASK', 'TaskContext.get() was called outside a task', hint);
   }
 
-  /** The context of the running task, or undefined on the driver. */
+  /**
+   * The context of the running task, or undefined on the driver.
+   * @example
+   * const where = () => (TaskContext.getOption() ? 'task' : 'driver');
+   * [where(), await sc.range(0, 1).map(where).first()]; // => ['driver', 'task']
+   */
   static getOption(): TaskContext | undefined {
     const task = currentTask();
     if (task && !contexts.has(task)) contexts.set(task, new TaskContext(task));
     return task && contexts.get(task);
   }
 
-  /** The running task's partition, or 0 on the driver. */
+  /**
+   * The running task's partition, or 0 on the driver.
+   * @example
+   * await sc.range(0, 4, 1, 2).map(() => TaskContext.getPartitionId()).collect(); // => [0, 0, 1, 1]
+   */
   static getPartitionId(): number {
     return currentTask()?.spec.partition ?? 0;
   }
 
+  /**
+   * @example
+   * await sc.range(0, 1).map(() => TaskContext.get().isCompleted).first(); // => false
+   */
   get isCompleted(): boolean {
     return this.#task.completed;
   }
 
+  /**
+   * @example
+   * await sc.range(0, 1).foreachPartition(() => {
+   *   TaskContext.get().addTaskCompletionListener((task) => console.log(task.isFailed ? 'roll back' : 'commit'));
+   * });
+   */
   get isFailed(): boolean {
     return this.#task.failure !== undefined;
   }
 
-  /** True once the task has been killed. Long-running code may poll it and stop early. */
+  /**
+   * True once the task has been killed. Long-running code may poll it and stop early.
+   * @example
+   * await sc.range(0, 4).foreachPartition((rows) => {
+   *   for (const row of rows) if (!TaskContext.get().isInterrupted) console.log(row);
+   * });
+   */
   get isInterrupted(): boolean {
     return this.#task.host.killReason() !== undefined;
   }
 
   /**
    * Aborts when the task is killed. Work that obeys it ends at once, and its thread keeps its cached partitions.
-   *
    * @example
-   * urls.mapAsync(async (url) => (await fetch(url, { signal: TaskContext.get().signal })).status);
+   * const urls = sc.parallelize(['data:,hello']);
+   * const statuses = urls.mapAsync(async (url) => (await fetch(url, { signal: TaskContext.get().signal })).status);
+   * await statuses.collect(); // => [200]
    */
   get signal(): AbortSignal {
     return this.#task.cancellation.signal;
@@ -81,24 +115,47 @@ export class TaskContext {
     return this.#task;
   }
 
-  /** What the task has read and written so far. */
+  /**
+   * What the task has read and written so far.
+   * @example
+   * await sc.range(0, 4).foreachPartition(() => console.log(TaskContext.get().taskMetrics.inputBytes));
+   */
   get taskMetrics(): Readonly<TaskMetrics> {
     return { ...this.#task.metrics };
   }
 
-  /** A property that the driver had set when it called the action. */
+  /**
+   * A property that the driver had set when it called the action.
+   * @example
+   * sc.setLocalProperty('tenant', 'north');
+   * await sc.range(0, 1).map(() => TaskContext.get().getLocalProperty('tenant')).first(); // => 'north'
+   */
   getLocalProperty(key: string): string | undefined {
     const { properties } = this.#task.spec;
     return Object.hasOwn(properties, key) ? properties[key] : undefined;
   }
 
-  /** Runs, and is awaited, however the task ends. The last added runs first. */
+  /**
+   * Runs, and is awaited, however the task ends. The last added runs first.
+   * @example
+   * await sc.parallelize(['a'], 1).foreachPartition((rows) => {
+   *   const file = fs.openSync('rows.txt', 'w');
+   *   TaskContext.get().addTaskCompletionListener(() => fs.closeSync(file));
+   *   for (const row of rows) fs.writeSync(file, row);
+   * });
+   */
   addTaskCompletionListener(listener: (context: TaskContext) => unknown): this {
     this.#task.onCompletion(() => listener(this));
     return this;
   }
 
-  /** Runs if the task fails, before the completion listeners. */
+  /**
+   * Runs if the task fails, before the completion listeners.
+   * @example
+   * await sc.range(0, 4).foreachPartition(() => {
+   *   TaskContext.get().addTaskFailureListener((task, error) => console.error(task.partitionId, error));
+   * });
+   */
   addTaskFailureListener(listener: (context: TaskContext, error: unknown) => unknown): this {
     this.#task.onFailure((error) => listener(this, error));
     return this;

@@ -16,10 +16,22 @@ export const SCALAR_TYPES = [
 
 export type ScalarType = (typeof SCALAR_TYPES)[number];
 
-/** A column's type. `[type]` is a list, and an object is a struct. Any value may be null. */
+/**
+ * A column's type. `[type]` is a list, and an object is a struct. Any value may be null.
+ * @example
+ * const price: ParquetType = 'decimal(9,2)';
+ * await sc.parallelize([{ price: '3.50' }]).saveAsParquetFile('prices', { schema: { price } });
+ * await sc.parquetFile('prices').collect(); // => [{ price: '3.50' }]
+ */
 export type ParquetType = ScalarType | `decimal(${number},${number})` | readonly [ParquetType] | ParquetSchema;
 
-/** Types by column name. */
+/**
+ * Types by column name.
+ * @example
+ * const schema: ParquetSchema = { id: 'int32', tags: ['string'] };
+ * await sc.parallelize([{ id: 1, tags: ['new'] }]).saveAsParquetFile('items', { schema });
+ * await sc.parquetFile('items').collect(); // => [{ id: 1, tags: ['new'] }]
+ */
 export interface ParquetSchema {
   readonly [name: string]: ParquetType;
 }
