@@ -13,6 +13,7 @@ const counts = words.map((word) => [word, 1]).reduceByKey((a, b) => a + b);
 const flags = sc.parallelize([['a', true]]);
 const numbers = sc.range(0, 9);
 
+is<SparkContext>()(counts.context);
 is<RDD<[string, number]>>()(counts);
 is<RDD<[string, boolean]>>()(flags);
 is<RDD<number>>()(sc.parallelize([1, 2]));

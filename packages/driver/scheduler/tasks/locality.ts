@@ -19,7 +19,7 @@ const ANYWHERE: TaskData = { places: [], moved: false };
 export function dataOf(state: State, slice: Slice, partitions: readonly number[]): TaskData[] {
   const { routes } = slice;
   if (routes === undefined) return partitions.map(() => ANYWHERE);
-  const companionOf = companionsOf(state);
+  let companionOf: ReturnType<typeof companionsOf> | undefined;
   return partitions.map((partition) => {
     const blocks: Block[] = [];
     let home: Block | undefined;
@@ -32,7 +32,10 @@ export function dataOf(state: State, slice: Slice, partitions: readonly number[]
         if (route.home) home ??= block;
         return false;
       }
-      if (route.cached) company ??= companionOf(route.rddId)?.[index];
+      if (route.cached) {
+        companionOf ??= companionsOf(state);
+        company ??= companionOf(route.rddId)?.[index];
+      }
       if (blocks.length === 0 && !hosts?.length) hosts = route.preferredLocations?.(index);
       return true;
     });

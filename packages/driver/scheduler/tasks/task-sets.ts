@@ -25,7 +25,7 @@ export interface SetSpec {
 export function openSet(state: State, { stage, slice, info, job, positions }: SetSpec): TaskSet {
   const partitions = stage.kind === 'result' ? positions.map((index) => stage.job.spec.partitions[index]) : positions;
   const data = dataOf(state, slice, partitions);
-  evenOut(state, data, partitions.length === stage.node.numPartitions);
+  if (slice.cached.length > 0) evenOut(state, data, partitions.length === stage.node.numPartitions);
   const waitMs = Math.max(state.config.localityWaitMs, data.some(({ atHome }) => atHome) ? HOME_WAIT_MS : 0);
   const set: TaskSet = {
     stage,
