@@ -89,12 +89,14 @@ export function requireEsModule(file: string): unknown {
 }
 
 export interface RequireHooks {
-  /** Of the files that are always CommonJS when they are required, and that a path may leave out. */
+  /** Of the files that are always CommonJS when they are required. */
   readonly extensions: readonly string[];
   /** What to look for in place of `specifier`. */
   resolve(specifier: string, parentFile: string | undefined): string;
-  /** What to run in place of a CommonJS file's source. */
-  compile(source: string, file: string): string;
+  /** The file to take where that was not found. */
+  rescue(specifier: string, parentFile: string, error: unknown): string | undefined;
+  /** The CommonJS to run in place of a file's source. Undefined leaves the file to Node. */
+  compile(source: string, file: string, format: string | undefined): string | undefined;
 }
 
 /** Runs a CommonJS file as `require.main`, and gives its exports. */
@@ -138,14 +140,33 @@ export function interceptRequire(hooks: RequireHooks): RunMain {
   throw new SparkError('UNSUPPORTED_NODE', `This Node.js (${process.version}) does not let Sparklet load an app`, hint);
 }
 
+function resolveWith<T>(
+  hooks: RequireHooks,
+  specifier: string,
+  from: string | undefined,
+  next: (name: string) => T,
+): T {
+  try {
+    return next(hooks.resolve(specifier, from));
+  } catch (error) {
+    const found = from && hooks.rescue(specifier, from, error);
+    if (found) return next(found);
+    throw error;
+  }
+}
+
 function patchRequire(loader: CommonJsLoader, hooks: RequireHooks): RunMain {
   const { _resolveFilename, prototype } = loader;
   const { _compile } = prototype;
   const { readFileSync } = process.getBuiltinModule('node:fs');
-  loader._resolveFilename = (specifier, parent, ...rest) =>
-    _resolveFilename.call(loader, hooks.resolve(specifier, parent?.filename), parent, ...rest);
+  loader._resolveFilename = (specifier, parent, ...rest) => {
+    const hasOwnPaths = (rest[1] as { paths?: unknown } | undefined)?.paths !== undefined;
+    const next = (name: string): string => _resolveFilename.call(loader, name, parent, ...rest);
+    return resolveWith(hooks, specifier, hasOwnPaths ? undefined : parent?.filename, next);
+  };
   prototype._compile = function (source, file, format) {
-    return _compile.call(this, format === 'module' ? source : hooks.compile(source, file), file, format);
+    const code = hooks.compile(source, file, format);
+    return _compile.call(this, code ?? source, file, code === undefined ? format : 'commonjs');
   };
   for (const extension of hooks.extensions) {
     loader._extensions[extension] = (module, file) => module._compile(readFileSync(file, 'utf8'), file, 'commonjs');
@@ -161,16 +182,7 @@ function registerRequireHooks(registry: HookRegistry, hooks: RequireHooks): RunM
   registry.registerHooks({
     resolve(specifier, context, next) {
       if (!isRequire(context)) return next(specifier, context);
-      const wanted = hooks.resolve(specifier, fileOf(context.parentURL));
-      let missing: unknown;
-      for (const ending of ['', ...hooks.extensions, ...hooks.extensions.map((extension) => `/index${extension}`)]) {
-        try {
-          return next(wanted + ending, context);
-        } catch (error) {
-          missing ??= error;
-        }
-      }
-      throw missing;
+      return resolveWith(hooks, specifier, fileOf(context.parentURL), (name) => next(name, context));
     },
     load(url, context, next) {
       const file = fileOf(url);
@@ -178,10 +190,15 @@ function registerRequireHooks(registry: HookRegistry, hooks: RequireHooks): RunM
       const loaded = hooks.extensions.some((extension) => file.endsWith(extension))
         ? { format: 'commonjs', source: readFileSync(file, 'utf8'), shortCircuit: true }
         : next(url, context);
-      if (loaded.format && loaded.format !== 'commonjs') return loaded;
-      const code = hooks.compile(String(loaded.source), file).replace(/^#!/, '//');
+      if (loaded.format && loaded.format !== 'commonjs' && loaded.format !== 'module') return loaded;
+      const code = hooks.compile(String(loaded.source), file, loaded.format)?.replace(/^#!/, '//');
+      if (code === undefined) return loaded;
       // In a function of its own, the file keeps its "use strict".
-      return { ...loaded, source: url === mainUrl ? `require.main = module; (() => {${code}\n})();` : code };
+      return {
+        ...loaded,
+        format: 'commonjs',
+        source: url === mainUrl ? `require.main = module; (() => {${code}\n})();` : code,
+      };
     },
   });
   return (file) => {

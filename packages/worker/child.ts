@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ProcessEnd } from '../core/cluster/exit-reason.js';
+import { launchVariables } from '../core/environment/region.js';
 import { entryPath } from '../core/home.js';
 import { RollingLog } from './rolling-log.js';
 
@@ -16,7 +17,7 @@ export interface ChildOptions {
   folder: string;
   env: Record<string, string>;
   /** Goes to its standard input, since it holds keys. */
-  launch: object;
+  launch: { settings: Record<string, string> };
   maxLogBytes: number;
 }
 
@@ -33,7 +34,7 @@ export class Child {
     const { NODE_OPTIONS, ...inherited } = process.env;
     this.#process = spawn(process.execPath, [...nodeOptions, entryPath(entry)], {
       cwd: folder,
-      env: { ...inherited, ...env },
+      env: { ...inherited, ...launchVariables(launch.settings, env) },
       detached: true,
     });
     this.ended = this.#watch(folder, launch, maxLogBytes);

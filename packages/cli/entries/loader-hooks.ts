@@ -1,1 +1,1 @@
-export { load, resolve } from '../loader/hooks.js';
+export { initialize, load, resolve } from '../loader/hooks.js';

@@ -13,7 +13,9 @@ import { join } from 'node:path';
 import { entryPath, packageRoot } from '../../core/home.js';
 import { cacheFolder } from '../../core/places.js';
 
-const MAX_FILES = 2000;
+const MAX_FILES = 4000;
+
+let build: number | undefined;
 
 function hash(text: string): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
@@ -25,7 +27,7 @@ function compiledFolder(): string {
 
 /** The file for code that `inputs` decide. The time of Sparklet's own build stands for its version. */
 export function cacheFile(...inputs: string[]): string {
-  const build = statSync(entryPath('loader-hooks')).ctimeMs;
+  build ??= statSync(entryPath('loader-hooks')).ctimeMs;
   return join(compiledFolder(), hash([packageRoot, build, process.version, ...inputs].join('\0')), 'code.mjs');
 }
 
@@ -48,7 +50,7 @@ function prune(): void {
  * The cache only saves time, so a failure to write is no error. `runnable` adds a link by which the
  * file finds `sparklet` when it is imported from where it lies.
  */
-export function writeCached(file: string, code: string, runnable = false): void {
+export function writeCached(file: string, code: string, { runnable = false, replace = false } = {}): void {
   const folder = join(file, '..');
   const draft = `${folder}-${randomUUID()}`;
   try {
@@ -58,9 +60,21 @@ export function writeCached(file: string, code: string, runnable = false): void 
       mkdirSync(join(draft, 'node_modules'));
       symlinkSync(packageRoot, join(draft, 'node_modules', 'sparklet'), 'junction');
     }
+    if (replace) rmSync(folder, { recursive: true, force: true });
     renameSync(draft, folder);
     prune();
   } catch {
     if (readCached(join(draft, 'code.mjs')) !== undefined) rmSync(draft, { recursive: true, force: true });
   }
+}
+
+/** The text that `inputs` decide, which `make` gives the first time. */
+export function cached(inputs: string[], make: () => string): string {
+  const file = cacheFile(...inputs);
+  let text = readCached(file);
+  if (text === undefined) {
+    text = make();
+    writeCached(file, text);
+  }
+  return text;
 }

@@ -1,35 +1,18 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { TransformFailure, TransformOptions } from 'esbuild';
+import { compileFunction } from 'node:vm';
+import type { Loader, TransformFailure, TransformOptions } from 'esbuild';
+import { isTypeScript } from '../../core/closure/scripts.js';
 import { SparkError } from '../../core/errors.js';
 import { requireWithEnv } from '../../core/require-with-env.js';
-import { cacheFile, readCached, writeCached } from './code-cache.js';
+import { cached } from './code-cache.js';
 import { exposeThis, mayNeedThis } from './expose-this.js';
+import { dropNeedlessNaming } from './keep-names.js';
+import { tsconfigRawFor, tsconfigsFor } from './tsconfig.js';
 
 export type Format = 'module' | 'commonjs';
 
-export function isTypeScript(file: string): boolean {
-  return /\.[cm]?ts$/.test(file);
-}
-
-/** The text of the nearest file called `name`, in the folder of `file` or above. */
-export function nearest(name: string, file: string): string | undefined {
-  for (let folder = dirname(file); ; folder = dirname(folder)) {
-    if (existsSync(join(folder, name))) return readFileSync(join(folder, name), 'utf8').replace(/^\uFEFF/, '');
-    if (folder === dirname(folder)) return undefined;
-  }
-}
-
-/** TypeScript runs as an ES module whatever package.json says, unless it is plainly written as CommonJS. */
-export function formatOfTypeScript(file: string, source: string): Format {
-  if (!file.endsWith('.ts')) return file.endsWith('.cts') ? 'commonjs' : 'module';
-  if (/\brequire\.main\b|^\s*(module\.exports\b|export\s*=|import\s+\w+\s*=\s*require\b)/m.test(source))
-    return 'commonjs';
-  return /\brequire\(/.test(source) && !/^\s*(import|export)\b|\bcreateRequire\b/m.test(source) ? 'commonjs' : 'module';
-}
-
-function esbuild(): typeof import('esbuild') {
+export function esbuild(): typeof import('esbuild') {
   // One short-lived process per file costs less than esbuild's thread and service, and leaves nothing running.
   return requireWithEnv('esbuild', 'ESBUILD_WORKER_THREADS', '0');
 }
@@ -50,41 +33,62 @@ export function transform(source: string, file: string, options: TransformOption
   }
 }
 
-/** Node 20 and 22 lack `using` declarations. */
-function needsEsbuild(source: string, file: string): boolean {
-  return isTypeScript(file) || /\busing\s+[\w$]+\s*=/.test(source);
+/** Whether JavaScript is an ES module by its syntax, which is how Node tells where package.json does not. */
+export function hasModuleSyntax(source: string): boolean {
+  if (!/\b(import|export|await)\b/.test(source)) return false;
+  try {
+    compileFunction(source.replace(/^#!/, '//'));
+    return false;
+  } catch {
+    return true;
+  }
 }
 
-export function needsCompiling(source: string, file: string): boolean {
-  return needsEsbuild(source, file) || mayNeedThis(source);
+function needsEsbuild(source: string, file: string, format: Format): boolean {
+  // Node 20 and 22 lack `using` declarations.
+  if (isTypeScript(file) || /\busing\s+[\w$]+\s*=/.test(source)) return true;
+  return format === 'commonjs' && !file.endsWith('.cjs') && hasModuleSyntax(source);
 }
 
-/** What, besides the source, decides the compiled code. */
-export function compilerInputs(source: string, file: string, format: Format): [tsconfig: string, ...string[]] {
-  return [(isTypeScript(file) && nearest('tsconfig.json', file)) || '{}', source, file, format];
+/** What decides the compiled code. */
+export function compilerInputs(source: string, file: string, format: Format): string[] {
+  return [isTypeScript(file) ? JSON.stringify(tsconfigsFor(file)) : '', source, file, format];
+}
+
+/** Each kind of module gets the other's way to name its own file. */
+function optionsFor(format: Format, source: string, file: string): TransformOptions {
+  if (format === 'module')
+    return { format: 'esm', define: { __dirname: 'import.meta.dirname', __filename: 'import.meta.filename' } };
+  const meta = { url: pathToFileURL(file).href, dirname: dirname(file), filename: file };
+  const declaresOwnName = /\b(const|let)\b[^=;]*\b__(dir|file)name\b/.test(source);
+  return {
+    format: 'cjs',
+    define: { 'import.meta': JSON.stringify(meta) },
+    ...(declaresOwnName && { banner: '(function () {', footer: '}).call(this);' }),
+  };
+}
+
+function loaderFor(file: string): Loader {
+  if (file.endsWith('x')) return file.endsWith('.tsx') ? 'tsx' : 'jsx';
+  return isTypeScript(file) ? 'ts' : 'js';
 }
 
 /** The JavaScript to run for one of the app's files. */
 export function compile(source: string, file: string, format: Format): string {
-  if (!needsCompiling(source, file)) return source;
-  const inputs = compilerInputs(source, file, format);
-  const cached = cacheFile(...inputs);
-  let code = readCached(cached);
-  if (code !== undefined) return code;
-  code = source;
-  if (needsEsbuild(source, file)) {
-    code = transform(source, file, {
-      loader: isTypeScript(file) ? 'ts' : 'js',
-      format: format === 'module' ? 'esm' : 'cjs',
+  const needed = needsEsbuild(source, file, format);
+  if (!needed && !mayNeedThis(source)) return source;
+  return cached(compilerInputs(source, file, format), () => {
+    if (!needed) return exposeThis(source);
+    const code = transform(source, file, {
+      ...optionsFor(format, source, file),
+      loader: loaderFor(file),
       platform: 'node',
-      tsconfigRaw: inputs[0],
+      keepNames: true,
+      tsconfigRaw: isTypeScript(file) ? tsconfigRawFor(file) : {},
       sourcefile: pathToFileURL(file).href,
       sourcemap: 'inline',
       sourcesContent: false,
-      define: format === 'module' ? { __dirname: 'import.meta.dirname', __filename: 'import.meta.filename' } : {},
     });
-  }
-  code = exposeThis(code);
-  writeCached(cached, code);
-  return code;
+    return exposeThis(dropNeedlessNaming(code));
+  });
 }

@@ -1,6 +1,7 @@
 import type { AnyNode } from 'acorn';
 import { THIS_GETTER } from '../../core/closure/names.js';
-import { acorn, bindsThis, childrenOf } from '../../core/closure/syntax.js';
+import { parseProgram } from '../../core/closure/program.js';
+import { bindsThis, childrenOf } from '../../core/closure/syntax.js';
 
 /** It mentions itself so that V8 keeps it among the variables of the functions beside it. */
 const GETTER = `const ${THIS_GETTER} = () => (${THIS_GETTER}, this);`;
@@ -8,21 +9,6 @@ const GETTER = `const ${THIS_GETTER} = () => (${THIS_GETTER}, this);`;
 /** A cheap test that spares most files the parse. */
 export function mayNeedThis(code: string): boolean {
   return code.includes('=>') && /\bthis\b/.test(code);
-}
-
-function parse(code: string): AnyNode | undefined {
-  for (const sourceType of ['module', 'commonjs'] as const) {
-    try {
-      return acorn().parse(code, {
-        ecmaVersion: 'latest',
-        sourceType,
-        allowAwaitOutsideFunction: sourceType === 'module',
-      });
-    } catch {
-      // Node reports the syntax error, in its own words, when it runs the code.
-    }
-  }
-  return undefined;
 }
 
 /** Where a statement can go at the start of a function's body. */
@@ -35,7 +21,7 @@ function startOfBody(body: AnyNode & { type: 'BlockStatement' }): number {
  * arrows themselves and all line numbers stay as they are.
  */
 export function exposeThis(code: string): string {
-  const program = mayNeedThis(code) ? parse(code) : undefined;
+  const program = mayNeedThis(code) ? parseProgram(code) : undefined;
   if (!program) return code;
   const insertions = new Map<number, string>();
   const visit = (node: AnyNode, bodyStart: number | undefined, arrow: AnyNode | undefined): void => {

@@ -1,76 +1,23 @@
 // An app as one file, for a driver on the cluster: its sources as they are, the packages that they import, and --files.
 import { createWriteStream, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
-import { basename, dirname, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, join, relative, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { type BuildFailure, build, type Plugin, stop } from 'esbuild';
-import { findPackage, packageNameOf } from '../../core/closure/find-package.js';
+import { describePackage } from '../../core/closure/packages.js';
 import { SparkError } from '../../core/errors.js';
 import { PackageStore } from '../../core/packing/package-store.js';
 import { type TarEntry, tarball } from '../../core/packing/tarball.js';
 import type { Settings } from '../../core/settings/settings.js';
-import { isSparklet } from '../loader/resolve.js';
+import { nearest, type Tsconfig, tsconfigsFor, useProjectTsconfig } from '../loader/tsconfig.js';
 import { type App, localPath } from './app.js';
+import { findImports, isWorkspace } from './app-imports.js';
 
 /** The settings that list files, which in a packed app are relative to the driver's folder. */
 const FILE_LISTS = ['spark.files', 'spark.archives', 'spark.jars'] as const;
 const SOURCES_FOLDER = '.app';
 
-const PROJECT_FILE = /^(package|tsconfig.*)\.json$/;
-
-interface Imports {
-  files: string[];
-  packages: { from: string; name: string; folder: string }[];
-}
-
-async function findImports(entry: string): Promise<Imports> {
-  const packages: Imports['packages'] = [];
-  const keepPackagesWhole: Plugin = {
-    name: 'packages',
-    setup: ({ onResolve }) =>
-      onResolve({ filter: /^[^./#]/ }, ({ path, resolveDir }) => {
-        if (isBuiltin(path) || isSparklet(path)) return { external: true };
-        const name = packageNameOf(path);
-        const folder = findPackage(name, resolveDir);
-        if (folder) packages.push({ from: resolveDir, name, folder });
-        return folder ? { external: true } : undefined;
-      }),
-  };
-  try {
-    const { metafile } = await build({
-      entryPoints: [entry],
-      absWorkingDir: dirname(entry),
-      bundle: true,
-      write: false,
-      metafile: true,
-      format: 'esm',
-      platform: 'node',
-      loader: { '.node': 'empty' },
-      logLevel: 'silent',
-      plugins: [keepPackagesWhole],
-    });
-    const files = Object.keys(metafile.inputs).map((file) => resolve(dirname(entry), file.replace(/ with \{.*$/, '')));
-    return { files: files.filter((file) => existsSync(file)), packages };
-  } catch (error) {
-    const [first] = (error as BuildFailure).errors ?? [];
-    if (!first?.location) throw error;
-    const place = `${resolve(dirname(entry), first.location.file)}:${first.location.line}`;
-    throw new SparkError('APP_SYNTAX', `${place}: ${first.text}`, 'Fix that line, or install what it imports.');
-  } finally {
-    await stop();
-  }
-}
-
-/** Those that decide how `file` is loaded: each package.json and tsconfig, from its folder up to its project's. */
-function projectFiles(file: string): string[] {
-  const found: string[] = [];
-  for (let folder = dirname(file); ; folder = dirname(folder)) {
-    const names = ['package.json', 'tsconfig.json'].some((name) => existsSync(join(folder, name)))
-      ? readdirSync(folder)
-      : [];
-    found.push(...names.filter((name) => PROJECT_FILE.test(name)).map((name) => join(folder, name)));
-    if (names.includes('package.json') || folder === dirname(folder)) return found;
-  }
+/** Its bases are worked in, so they need not go along. */
+function textOf({ config }: Tsconfig): string {
+  return typeof config === 'string' ? config : JSON.stringify(config);
 }
 
 function commonFolder(files: string[]): string {
@@ -113,22 +60,44 @@ function packListedFiles(settings: Settings, entries: TarEntry[]): Record<string
   );
 }
 
-/** Writes `packageFile`. The paths in what it returns are relative to where that is unpacked. */
+/**
+ * Writes `packageFile`. The paths in what it returns are relative to where that is unpacked. Workspace packages
+ * keep their places among the sources, outside node_modules, so that the driver treats them as it would here.
+ */
 export async function packApp(
   app: App,
   settings: Settings,
   packageFile: string,
-): Promise<{ app: App; settings: Settings }> {
+): Promise<{ app: App; settings: Settings; code: string }> {
   const entry = realpathSync(app.file);
-  const { files, packages } = await findImports(entry);
-  const sources = [...new Set([...files, ...files.flatMap(projectFiles)])];
-  const root = commonFolder(sources);
+  useProjectTsconfig(app.tsconfig);
+  const { files, links, code } = await findImports(entry);
+  const workspaces = [...new Set(links.map(({ folder }) => folder))].filter(isWorkspace);
+  const sources = new Set([
+    ...files,
+    ...files.flatMap((file) => nearest('package.json', dirname(file)) ?? []),
+    ...workspaces.flatMap((folder) => describePackage(folder).files.map((file) => join(folder, file))),
+  ]);
+  const tsconfigs = [...new Set([...sources].flatMap(tsconfigsFor))].filter((tsconfig) => tsconfig !== undefined);
+  const root = commonFolder([
+    ...sources,
+    ...tsconfigs.map(({ file }) => file),
+    ...links.map(({ from }) => join(from, 'node_modules')),
+  ]);
   const placeOf = (path: string): string => join(SOURCES_FOLDER, relative(root, path));
 
-  const store = new PackageStore();
-  for (const { from, name, folder } of packages) store.link(placeOf(from), name, folder);
-  const entries = [...sources.map((source) => ({ path: placeOf(source), source })), ...store.entries()];
+  const store = new PackageStore(workspaces.map((folder) => [folder, placeOf(folder)]));
+  for (const { from, name, folder } of links) store.link(placeOf(from), name, folder);
+  const all: TarEntry[] = [
+    // Unless the app has its own there, these hide those of whatever project the worker's folder lies in.
+    ...['package.json', 'tsconfig.json'].map((name) => ({ path: join(SOURCES_FOLDER, name), text: '{}' })),
+    ...[...sources].map((source) => ({ path: placeOf(source), source })),
+    ...tsconfigs.map((tsconfig) => ({ path: placeOf(tsconfig.file), text: textOf(tsconfig) })),
+    ...store.entries(),
+  ];
+  const entries = [...new Map(all.map((each) => [each.path, each])).values()];
   const lists = packListedFiles(settings, entries);
   await pipeline(tarball(entries), createWriteStream(packageFile, { mode: 0o600 }));
-  return { app: { ...app, file: placeOf(entry) }, settings: settings.with(lists) };
+  const tsconfig = app.tsconfig && placeOf(app.tsconfig);
+  return { app: { ...app, file: placeOf(entry), tsconfig }, settings: settings.with(lists), code };
 }

@@ -9,9 +9,11 @@ export interface App {
   args: string[];
   /** `--class`: the export to call. */
   mainClass?: string;
+  /** The project's tsconfig.json. */
+  tsconfig?: string;
 }
 
-const APP_EXTENSIONS = ['.ts', '.mts', '.cts', '.js', '.mjs', '.cjs'];
+const APP_EXTENSIONS = ['.ts', '.mts', '.cts', '.tsx', '.js', '.mjs', '.cjs', '.jsx'];
 const OTHER_LANGUAGES: Record<string, string> = {
   '.jar': 'a JVM',
   '.scala': 'a Scala',

@@ -1,12 +1,14 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { withLocale } from '../../core/environment/region.js';
 import { SparkError } from '../../core/errors.js';
 import { assignmentsOf, settle } from '../../core/settings/layers.js';
 import type { Settings } from '../../core/settings/settings.js';
 import { checkDemand } from '../../driver/cluster/demand.js';
 import type { App } from './app.js';
 import type { DriverHost } from './driver-host.js';
+import { describeSurroundings } from './surroundings.js';
 
 /** True of the submitting machine, and not of the one that will run the driver. */
 const ONLY_TRUE_HERE = ['spark.driver.host', 'spark.driver.bindAddress', 'spark.jars.packages'];
@@ -42,7 +44,12 @@ export async function submitToCluster(app: App, given: Settings): Promise<void> 
     const packed = await packApp(app, given, packageFile);
     const settings = settle(assignmentsOf(packed.settings).filter(({ key }) => !ONLY_TRUE_HERE.includes(key)));
     signal.throwIfAborted();
-    await host.submit({ settings, packageFile, options: { app: packed.app, origins: given.origins() }, signal });
+    const options = {
+      app: packed.app,
+      origins: given.origins(),
+      surroundings: describeSurroundings(packed.code, given),
+    };
+    await host.submit({ settings: withLocale(settings), packageFile, options, signal });
   } catch (error) {
     if (!signal.aborted || error instanceof SparkError) throw error;
   }

@@ -1,10 +1,13 @@
 import type { Settings } from '../../core/settings/settings.js';
 import type { App } from './app.js';
+import type { Surroundings } from './surroundings.js';
 
 /** What the driver's process gets besides its settings. */
 export interface DriverOptions {
   app: App;
   origins: Record<string, string>;
+  /** Absent if an earlier release submitted the app. */
+  surroundings?: Surroundings;
 }
 
 export interface PackedSubmission {

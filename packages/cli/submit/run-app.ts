@@ -46,7 +46,7 @@ export async function runApp(app: App, settings: Settings): Promise<void> {
   process.argv = [process.execPath, app.file, ...app.args];
   reportUncaughtErrors();
   try {
-    const exports = await loadApp(app.file);
+    const exports = await loadApp(app.file, app.tsconfig);
     if (app.mainClass !== undefined) await callMain(exports, app.mainClass, app);
   } catch (error) {
     // As under plain node, so that the app's own handler sees it, or the one that cleans up after Ctrl-C.

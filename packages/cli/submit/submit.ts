@@ -7,6 +7,7 @@ import { adoptSettings } from '../../core/settings/adopt.js';
 import { isDeclared, isLeftToLibrary } from '../../core/settings/notices.js';
 import type { Settings } from '../../core/settings/settings.js';
 import { commander, confAssignments, type SettingsFlags } from '../flags.js';
+import { findProjectTsconfig } from '../loader/tsconfig.js';
 import { versionText } from '../version.js';
 import { type App, findAppFile } from './app.js';
 import { driverAssignments, driverCommand } from './arguments.js';
@@ -69,7 +70,7 @@ export async function launch(command: Command, app: App): Promise<void> {
   }
 
   const run = onCluster ? (await import('./cluster-mode.js')).submitToCluster : runDriver;
-  await run(app, await provideLibraries(settings));
+  await run({ ...app, tsconfig: findProjectTsconfig() }, await provideLibraries(settings));
 }
 
 export async function submit(args: string[]): Promise<void> {

@@ -1,11 +1,12 @@
-import { createRequire, isBuiltin } from 'node:module';
+import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
 import { promisify } from 'node:util';
 import { type Class, isNative, ownerOf } from '../codec/kinds.js';
 import { type Analysis, analysisOf } from './analysis.js';
+import { findAppModule } from './app-modules.js';
 import type { ClassShape } from './class-syntax.js';
 import { noteHelpers } from './effects.js';
-import { findPackage } from './find-package.js';
+import { findPackage, packageNameOf } from './find-package.js';
 import { isClassSource, sourceOf } from './hidden-state.js';
 import { inspectFunction, internalSlots, type Location, type Scope } from './inspector.js';
 import { packageModule, publishModule, type Reference } from './modules.js';
@@ -112,19 +113,10 @@ export function findModules(
   const node: LoaderNode = { kind, file: from, packages: [], appModules: [] };
   for (const specifier of new Set(specifiers)) {
     if (isBuiltin(specifier) || /^sparklet(\/|$)/.test(specifier)) continue;
-    if (specifier.startsWith('.') || isAbsolute(specifier)) {
-      const require = createRequire(from);
-      try {
-        require.resolve(specifier);
-      } catch {
-        // The function meets the same failure if it ever gets there.
-        continue;
-      }
-      node.appModules.push([specifier, lower(require(specifier), specifier)]);
-      continue;
-    }
-    const name = specifier.split('/').slice(0, specifier.startsWith('@') ? 2 : 1);
-    const folder = findPackage(name.join('/'), dirname(from));
+    const own = findAppModule(kind, specifier, from);
+    if (own) node.appModules.push([specifier, lower(own.exports, specifier)]);
+    if (own || specifier.startsWith('.') || isAbsolute(specifier)) continue;
+    const folder = findPackage(packageNameOf(specifier), dirname(from));
     if (!folder) continue;
     const module = packageModule(folder, '', false);
     publishModule(module);

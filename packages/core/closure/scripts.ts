@@ -36,10 +36,16 @@ export function packageFolderOf(file: string): string | undefined {
   return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/.][^\\/]*(?=[\\/])/.exec(file)?.[0];
 }
 
+/** TypeScript or JSX: what Node cannot load without Sparklet's loader. */
+export function isTypeScript(file: string): boolean {
+  return /\.([cm]?ts|[jt]sx)$/.test(file);
+}
+
+/** A package's TypeScript counts as the app's, since executors have no loader: it travels with the functions. */
 export function ownerOfFile(file: string): Owner {
   if (file.startsWith('node:')) return 'node';
   if (ENGINE_FOLDERS.some((folder) => file.startsWith(folder))) return 'engine';
-  return packageFolderOf(file) ? 'package' : 'app';
+  return packageFolderOf(file) && !isTypeScript(file) ? 'package' : 'app';
 }
 
 function describe(url: string, details?: Pick<Script, 'isModule' | 'sourceMapURL'>): Script {
@@ -65,6 +71,14 @@ export function scriptsBeside(script: Script): Script[] {
   return [...scripts.values()].filter(
     ({ file }) => file.startsWith(folder) && !file.includes('node_modules', folder.length),
   );
+}
+
+/** Whether `import` has loaded `file` as an ES module. */
+export function isLoadedModule(file: string): boolean {
+  const isListed = (): boolean => [...scripts.values()].some((script) => script.isModule && script.file === file);
+  if (isListed()) return true;
+  listScripts();
+  return isListed();
 }
 
 export function scriptOf(scriptId: string): Script {

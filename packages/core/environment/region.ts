@@ -31,8 +31,11 @@ export function withLocale(settings: Settings): Settings {
  * The variables to start a process of the app with: those that the app has `given`, and its locale unless they
  * name another. Node reads the locale only as it starts.
  */
-export function launchVariables(settings: Settings, given: Record<string, string>): Record<string, string> {
-  const wanted = settings.entries()[LOCALE_KEY];
+export function launchVariables(
+  settings: Record<string, string>,
+  given: Record<string, string>,
+): Record<string, string> {
+  const wanted = settings[LOCALE_KEY];
   if (wanted === undefined || LOCALE_VARIABLES.some((name) => name in given)) return given;
   return { ...given, LC_ALL: wanted, [OWN_LC_ALL]: process.env.LC_ALL ?? '' };
 }

@@ -9,8 +9,13 @@ const STORE = '.packages';
  * That holds however npm, pnpm or a workspace has arranged them.
  */
 export class PackageStore {
-  readonly #places = new Map<string, string>();
+  readonly #places: Map<string, string>;
   readonly #entries = new Map<string, TarEntry>();
+
+  /** `placed` are the folders of packages that the caller packs itself, with their places in the archive. */
+  constructor(placed: [folder: string, place: string][] = []) {
+    this.#places = new Map(placed);
+  }
 
   /** Makes the package in `folder` importable as `name` from the archive's folder `from`. */
   link(from: string, name: string, folder: string): void {

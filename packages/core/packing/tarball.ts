@@ -10,8 +10,8 @@ const BLOCK_BYTES = 512;
 /** Before any machine's clock, so that no `tar` warns of a time in the future. */
 const FIXED_TIME = new Date('2000-01-01');
 
-/** A file to copy, or a symbolic link, at `path` in the archive. */
-export type TarEntry = { path: string; source: string } | { path: string; linkTo: string };
+/** A file to copy, a text, or a symbolic link, at `path` in the archive. */
+export type TarEntry = { path: string } & ({ source: string } | { text: string } | { linkTo: string });
 
 function header(data: HeaderData): Buffer {
   const plain = new Header({ ...data, mtime: FIXED_TIME });
@@ -24,6 +24,12 @@ async function* blocks(entries: Iterable<TarEntry>): AsyncGenerator<Buffer> {
   for (const entry of entries) {
     if ('linkTo' in entry) {
       yield header({ path: entry.path, type: 'SymbolicLink', linkpath: entry.linkTo, size: 0, mode: 0o777 });
+      continue;
+    }
+    if ('text' in entry) {
+      const bytes = Buffer.from(entry.text);
+      yield header({ path: entry.path, type: 'File', size: bytes.length, mode: 0o600 });
+      yield Buffer.concat([bytes], Math.ceil(bytes.length / BLOCK_BYTES) * BLOCK_BYTES);
       continue;
     }
     const { size, mode } = statSync(entry.source);

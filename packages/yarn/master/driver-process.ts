@@ -31,7 +31,7 @@ export function runDriver(
     env: {
       ...process.env,
       SPARK_LOCAL_DIRS: process.env.LOCAL_DIRS,
-      ...launchVariables(settings, settings.withPrefix('spark.yarn.appMasterEnv.')),
+      ...launchVariables(orders.settings, settings.withPrefix('spark.yarn.appMasterEnv.')),
       [APPLICATION_VARIABLE]: orders.applicationId,
     },
     stdio: ['pipe', 'inherit', 'inherit', 'ipc'],

@@ -41,7 +41,7 @@ function launchContext(
   const settings = new Settings(contact.settings);
   const logs = `${webScheme(settings)}://${container.nodeHttpAddress}/node/containerlogs/${containerName(container.id)}`;
   const logUrl = (file: string): string => `${logs}/${encodeURIComponent(hadoopUser(settings))}/${file}?start=-4096`;
-  const environment = launchVariables(settings, settings.withPrefix('spark.executorEnv.'));
+  const environment = launchVariables(contact.settings, settings.withPrefix('spark.executorEnv.'));
   const nodeOptions = [environment.NODE_OPTIONS, settings.get('spark.executor.extraNodeOptions')].filter(Boolean);
   if (nodeOptions.length > 0) environment.NODE_OPTIONS = nodeOptions.join(' ');
   const orders: ExecutorOrders = {

@@ -43,7 +43,7 @@ function hintAt(error: ErrorData, { slot }: Attempt): string {
   const path = slot.executor.info.address === '' ? undefined : missingRelativePath(error);
   if (path === undefined) return 'A task threw. The cause is its error, with its stack trace.';
   const [file, name] = [path, basename(path)].map((text) => JSON.stringify(text));
-  return `An executor has a working folder of its own. Call sc.addFile(${file}), and in the task use SparkFiles.get(${name}).`;
+  return `An executor has a working folder of its own. Send the file with sc.addFile(${file}) or --files, and in the task use SparkFiles.get(${name}).`;
 }
 
 export function fetchFailure(attempt: Attempt, { error }: FetchFailed): SparkError {
