@@ -10,13 +10,38 @@ import { mapBatches } from './map-batches.js';
 type Rows = Iterable<never>;
 type Step = (total: never, record: never) => unknown;
 
-/** Computes the rows of an RDD from those of its inputs. */
+/**
+ * Computes the rows of an RDD from those of its inputs.
+ * @example
+ * const size: PartitionEvaluator<string, number> = { eval: (_index, rows) => [[...rows].length] };
+ * await sc.parallelize(['a', 'b'], 1).mapPartitionsWithEvaluator({ createEvaluator: () => size }).first(); // => 2
+ */
 export interface PartitionEvaluator<T, U> {
+  /**
+   * @example
+   * const evaluator: PartitionEvaluator<string, string> = {
+   *   *eval(index, rows) { for (const row of rows) yield `${index}: ${row}`; },
+   * };
+   * const numbered = sc.parallelize(['a'], 1).mapPartitionsWithEvaluator({ createEvaluator: () => evaluator });
+   * await numbered.collect(); // => ['0: a']
+   */
   eval(index: number, ...inputs: Iterable<T>[]): Iterable<U> | AsyncIterable<U>;
 }
 
-/** Travels to the executors, where it makes one evaluator for each task. */
+/**
+ * Travels to the executors, where it makes one evaluator for each task.
+ * @example
+ * const indexes: PartitionEvaluatorFactory<number, number> = { createEvaluator: () => ({ eval: (index) => [index] }) };
+ * await sc.range(0, 10, 1, 2).mapPartitionsWithEvaluator(indexes).collect(); // => [0, 1]
+ */
 export interface PartitionEvaluatorFactory<T, U> {
+  /**
+   * @example
+   * const unique = sc.parallelize(['a', 'a'], 1).mapPartitionsWithEvaluator({
+   *   createEvaluator: () => ({ eval: (_index, rows) => new Set(rows) }),
+   * });
+   * await unique.collect(); // => ['a']
+   */
   createEvaluator(): PartitionEvaluator<T, U>;
 }
 
