@@ -43,7 +43,7 @@ function randomConfig(random: Random): SchedulerConfig {
     maxResultBytes: Infinity,
     cpusPerTask: 1,
     localityWaitMs: random.pick([0, 3000]),
-    maxSentAncestors: 16,
+    maxSentAncestors: random.pick([0, 16]),
     fair: false,
     pools: [],
     speculation: sometimes({ intervalMs: 1000, quantile: 0.5, multiplier: 1.5, minRuntimeMs: 100 }),
@@ -266,7 +266,7 @@ export class SimulatedApp extends AppWorld {
       case 'fail': {
         const { code, reason } = command.removed;
         const hasCause = code === 'EXECUTORS_FAILED' ? this.#failedStarts() >= 10 : this.mayBeRemoved;
-        assert(hasCause || reason.startsWith('its driver'), `An app was ended for no good reason: ${reason}`);
+        assert(hasCause, `An app was ended for no good reason: ${reason}`);
         this.world.count(`apps ended with ${code}`);
         this.end('exits', true);
         break;

@@ -78,6 +78,7 @@ export class SimulatedMaster {
     world.count('steps of the master');
     const commands = step(state, event, EPOCH_MS + world.timeline.now);
     checkMaster(state, commands);
+    if (commands.length > 0) this.#excuseApps(state);
     const dies = this.doomed && commands.length > 1;
     for (const command of dies ? commands.slice(0, world.random.int(0, commands.length)) : commands) {
       this.#carryOut(command);
@@ -120,6 +121,14 @@ export class SimulatedMaster {
       assert(heard.every(isAlive), "A frozen master took its own silence for a worker's");
       for (const [event, link] of backlog) this.deliver(event, link);
     });
+  }
+
+  /** An app may hear of its end much later, and from a master that no longer knows the cause. */
+  #excuseApps({ endedApps, endedDrivers, config }: MasterState): void {
+    for (const [id, app] of this.world.apps) {
+      const launchFailures = endedApps.get(id)?.launchFailures ?? 0;
+      app.mayBeRemoved ||= endedDrivers.has(app.description.driverId) || launchFailures >= config.maxExecutorRetries;
+    }
   }
 
   #heardLately(beforeMs: number): number[] {
