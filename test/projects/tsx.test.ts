@@ -43,7 +43,7 @@ const SOURCES: Layout = {
     const seen: string[] = [];
     const note = (target: any, key?: string) => { seen.push(key ?? target.name); };
     @note class Noted { @note field = 1; static self = Noted; arrow = () => {}; }
-    export const names = [inner(), add, same.name, Same.name, Noted.name, new Noted().arrow.name, seen, { f: () => {} }.f.name];`,
+    export const names = [inner(), add, same.name, Same.name, Noted.name, new Noted().arrow.name, seen, { f: () => {}, g() {} }.f.name];`,
   'node_modules/source/package.json': { type: 'module', exports: { '.': './index.ts', './*': './src/*.js' } },
   'node_modules/source/index.ts': 'export const source: number = 9;',
   'node_modules/source/src/part.ts': 'export const part: number = 10;',

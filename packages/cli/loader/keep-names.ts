@@ -51,7 +51,7 @@ export function dropNeedlessNaming(code: string): string {
       const { subject, name } = naming;
       // The parentheses stay.
       if (name === naturalName(subject, parent))
-        blanks.push([node.start, node.start + helper.length], [code.lastIndexOf(',', node.end), node.end - 1]);
+        blanks.push([node.start, node.start + helper.length], [code.lastIndexOf(',', node.end - 1), node.end - 1]);
     }
     for (const child of childrenOf(node)) visit(child, node);
   };
