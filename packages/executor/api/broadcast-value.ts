@@ -17,7 +17,8 @@ export interface ArrayPlace {
 
 export interface Slot {
   value: unknown;
-  released: boolean;
+  /** Any function may have the value as it is: it is loaded, and shares no typed array. */
+  ready: boolean;
   /** Set while the value holds typed arrays that other threads read too. */
   shared?: { place: ArrayPlace; bytes: Uint8Array }[];
   /** The last task that was given them. */
@@ -28,18 +29,18 @@ export interface Slot {
 const slots = new Map<string, Slot>();
 
 onResourceReleased((key) => {
-  Object.assign(slots.get(key) ?? {}, { value: undefined, released: true, shared: undefined });
+  Object.assign(slots.get(key) ?? {}, { value: undefined, ready: false, shared: undefined });
   slots.delete(key);
 });
 
 export function loadSlot(key: string, places: readonly ArrayPlace[]): Slot {
   const known = slots.get(key);
   if (known) return known;
-  const slot: Slot = { value: instantiateBytes(fetchResource(key)), released: false };
+  const slot: Slot = { value: instantiateBytes(fetchResource(key)), ready: true };
   const arrays = places.map((place) => ({ place, bytes: fetchResource(place.key) }));
   for (const { place, bytes } of arrays) install(slot, place, bytes);
-  if (places.some(({ type }) => type !== undefined))
-    slot.shared = arrays.filter(({ place }) => place.type !== undefined);
+  const shared = arrays.filter(({ place }) => place.type !== undefined);
+  if (shared.length > 0) Object.assign(slot, { shared, ready: false });
   if (places.length > 0) currentTask()?.memory.makeRoom();
   slots.set(key, slot);
   return slot;
@@ -63,6 +64,7 @@ export function unshare(slot: Slot, name: string): void {
     });
   }
   slot.shared = undefined;
+  slot.ready = true;
 }
 
 function install(slot: Slot, { field, type }: ArrayPlace, bytes: Uint8Array): void {

@@ -35,7 +35,7 @@ export class Broadcast<T> {
     this.id = id;
     this.#address = address;
     this.#owner = onDriver?.owner;
-    this.#slot = { value: onDriver?.value, released: !onDriver };
+    this.#slot = { value: onDriver?.value, ready: onDriver !== undefined };
   }
 
   /**
@@ -45,16 +45,9 @@ export class Broadcast<T> {
    * await sc.range(0, 2).map((i) => weights.value[i]).sum(); // => 2.5
    */
   get value(): T {
-    if (this.#slot.released) {
-      this.#checkAlive();
-      this.#slot = loadSlot(this.#address.key, this.#address.arrays);
-    }
+    // Functions ask for each record, so this stays small enough to be inlined.
     const slot = this.#slot;
-    if (slot.shared !== undefined) {
-      if (this.#address.inPlace) slot.reader = currentTask()?.spec.taskId;
-      else unshare(slot, this.toString());
-    }
-    return slot.value as T;
+    return (slot.ready ? slot : this.#open()).value as T;
   }
 
   /** @internal Travels as this broadcast does, for code that promises not to write to its arrays. */
@@ -83,7 +76,7 @@ export class Broadcast<T> {
   destroy(): void {
     this.#driver().destroy();
     this.#destroyed = true;
-    this.#slot = { value: undefined, released: true };
+    this.#slot = { value: undefined, ready: false };
   }
 
   /**
@@ -104,6 +97,17 @@ export class Broadcast<T> {
       immutable: true,
       holds: this.#owner?.captured,
     };
+  }
+
+  #open(): Slot {
+    if (!this.#slot.shared) {
+      this.#checkAlive();
+      this.#slot = loadSlot(this.#address.key, this.#address.arrays);
+    }
+    const slot = this.#slot;
+    if (this.#address.inPlace) slot.reader = currentTask()?.spec.taskId;
+    else unshare(slot, this.toString());
+    return slot;
   }
 
   #driver(): BroadcastOwner {

@@ -11,7 +11,7 @@ import { detachStrings } from '../memory/detach.js';
 import type { HeapWatch } from '../memory/heap.js';
 import type { MemoryLedger } from '../memory/ledger.js';
 import { Holdings } from '../memory/native.js';
-import { estimateItems } from '../memory/size.js';
+import { estimateCached } from '../memory/size.js';
 import type { RunningTask } from '../task/current.js';
 import type { BlockData, BlockId, TaskHost } from '../task/host.js';
 import { readChunks, ScratchFile } from '../task/scratch.js';
@@ -81,7 +81,7 @@ export class BlockCache {
         detachStrings(batch);
         held.push(batch);
         // A sample would miss a rare object with hooks, so a task that has any searches every record.
-        bytes = Math.max(estimateItems(batch), task.natives.isEmpty ? 0 : reservation.natives.holdWithin(batch));
+        bytes = Math.max(estimateCached(batch), task.natives.isEmpty ? 0 : reservation.natives.holdWithin(batch));
       } else {
         for (const frame of encoder.encode(next.value)) {
           frames.push(frame);

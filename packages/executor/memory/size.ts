@@ -1,4 +1,5 @@
 import { nativeSizeOf } from './native.js';
+import { privateBytes } from './private-size.js';
 
 export const WORD = 8;
 /** A number that is no small integer, anywhere but in an array of numbers. */
@@ -17,6 +18,7 @@ const MAX_VISITS = 512;
 const BEYOND_LATIN1 = /[\u0100-\uffff]/;
 
 let visitsLeft = 0;
+let seesPrivates = false;
 
 /** About how many bytes of V8's memory `value` holds, besides the pointer to it. */
 export function estimateSize(value: unknown): number {
@@ -28,6 +30,16 @@ export function estimateSize(value: unknown): number {
 export function estimateItems(items: ArrayLike<unknown>, start = 0, end = items.length, samples = SAMPLES): number {
   visitsLeft = MAX_VISITS * samples;
   return sizeOfItems(items, start, end, samples);
+}
+
+/** The same with `#private` fields. It depends on what the thread has met before, so no spill may hang on it. */
+export function estimateCached(records: readonly unknown[]): number {
+  seesPrivates = true;
+  try {
+    return estimateItems(records);
+  } finally {
+    seesPrivates = false;
+  }
 }
 
 function sizeOfItems(items: ArrayLike<unknown>, start: number, end: number, samples: number): number {
@@ -71,10 +83,10 @@ function sizeOfObject(value: object): number {
   if (value instanceof Set) return sizeOfHashed(value.size, value.values());
   if (value instanceof Map) return sizeOfHashed(value.size, value.keys()) + sizeOfFirst(value.size, value.values());
   const fields = Object.values(value);
-  if (fields.length === 0) return OBJECT_HEADER + hiddenBytes(value);
   // Past this many fields an object is really a dictionary.
   if (fields.length > 128) return sizeOfHashed(fields.length, fields.values()) + fields.length * SLICED_HEADER;
-  let size = OBJECT_HEADER + fields.length * WORD;
+  let size = OBJECT_HEADER + (fields.length === 0 ? hiddenBytes(value) : fields.length * WORD);
+  if (seesPrivates) size += privateBytes(value, sizeOf);
   for (const field of fields) size += sizeOf(field);
   return size;
 }

@@ -29,14 +29,20 @@ export function accounting(app: App): void {
     return { engines, disposed };
   }
 
-  test('cached WebAssembly memory counts at its size', async (t) => {
+  test('cached WebAssembly memory counts at its size, in a private field too', async (t) => {
+    class Kernel {
+      #memory = new WebAssembly.Memory({ initial: 64 });
+      get pages() {
+        return this.#memory.buffer.byteLength / 65536;
+      }
+    }
     const memories = app.sc
       .range(0, 1, 1, 1)
-      .map(() => ({ memory: new WebAssembly.Memory({ initial: 128 }) }))
+      .map(() => ({ memory: new WebAssembly.Memory({ initial: 128 }), kernel: new Kernel() }))
       .cache();
     t.after(() => memories.unpersist());
     await memories.count();
-    assert.equal(Math.floor(cachedBytes(app.sc, memories) / MiB), 8);
+    assert.equal(Math.floor(cachedBytes(app.sc, memories) / MiB), 12);
   });
 
   test('an object with hooks counts at its size, and is disposed of when its last block goes', async (t) => {
