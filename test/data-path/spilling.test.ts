@@ -49,6 +49,18 @@ test('a sort stays stable through merges of more runs than are opened at once', 
   }
 });
 
+test('objects with valueOf keep the order of < through spills', async () => {
+  class Negative {
+    constructor(readonly size: number) {}
+
+    valueOf() {
+      return -this.size;
+    }
+  }
+  const ordered = sc.range(0, 20_000, 1, 1).sortBy((i) => new Negative(i), true, 1);
+  assert.ok((await spilling(() => ordered.collect())).every((i, at) => i === 19_999 - at));
+});
+
 test('every join and set operation gives what it gives in memory', async () => {
   const key = (i) => (i % 3 === 0 ? [i, 'a'] : i % 3 === 1 ? `key ${i}` : i);
   const left = Array.from({ length: 24_000 }, (_, i) => [key(i % 16_000), i]);

@@ -17,6 +17,19 @@ function start(t: TestContext, entries: Record<string, string> = {}): { sc: Spar
   return { sc, site: sc.uiWebUrl as string };
 }
 
+test('the DAG shows each operator of one line with its own code', async (t) => {
+  const { sc, site } = start(t);
+  const pairs = sc.range(0, 4).keyBy(String);
+  // biome-ignore format: the calls must share a line.
+  await pairs.mapValues(Number).map(Object).map(String).count();
+  const titles = (await getText(`${site}/jobs/job/?id=0`)).matchAll(/(\w+) at app\.test\.ts:\d+\n(\.map.*?)</g);
+  assert.deepEqual(Array.from(titles, ([, method, code]) => method + code).sort(), [
+    'map.map(Object)',
+    'map.map(String)',
+    'mapValues.mapValues(Number)',
+  ]);
+});
+
 test('the API and the metrics count what a job did', async (t) => {
   const { sc, site } = start(t, { 'spark.app.name': 'a "b"\\\n', 'spark.my.password': 'hunter2' });
   const pairs = sc.range(0, 600, 1, 3).map((n) => [n % 7, n]);

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Class } from '../codec/kinds.js';
 import { pack } from '../codec/pack.js';
-import { Refused, withArticle } from '../codec/scalars.js';
+import { Refused } from '../codec/scalars.js';
 import { SparkError } from '../errors.js';
 import type { Captured } from '../plan/shipped.js';
 import { publishResource } from '../resources.js';
@@ -12,6 +12,7 @@ import { keepSnapshot } from './heap/snapshot.js';
 import type { Template } from './template.js';
 import { noteIdentityTests, placeOf, warnOfChanges } from './warnings.js';
 import { ClosureWriter, type Session } from './writer.js';
+import { anInstanceOf } from './written-names.js';
 
 /** A broadcast or accumulator lives for as long as something that refers to it can still be sent. */
 const keptAlive = new WeakMap<object, object[]>();
@@ -110,7 +111,7 @@ export function publishClass(type: Class): ClassEntry | undefined {
   } catch (error) {
     if (!(error instanceof Refused)) throw error;
     throw new Refused(
-      `${withArticle(type.name)}, whose class uses ${error.what} (${type.name}${session.path})`,
+      `${anInstanceOf(type)}, whose class uses ${error.what} (${type.name}${session.path})`,
       error.hint,
     );
   }

@@ -19,6 +19,7 @@ import { isAppGlobal, moduleExporting } from './references.js';
 import { standInFor } from './stand-ins.js';
 import { type Template, templateOf } from './template.js';
 import { type Member, type Use, valueIn } from './variables.js';
+import { asWritten } from './written-names.js';
 
 export type Source = Extract<Origin, { kind: 'source' }>;
 
@@ -45,7 +46,7 @@ export class ReadyNode {
   }
 }
 
-export function variable(name: string): Step {
+export function variable(name: string): Step & { text: string } {
   return { text: ` → ${name}` };
 }
 
@@ -147,10 +148,15 @@ export class FunctionWriter {
     const found = valueIn(scope, name);
     const value = found === undefined && isNotYetDeclared(name, location) ? UNSET : found;
     if (value === UNSET) lateVariables.set(owner, new Set(lateVariables.get(owner)).add(name));
+    const step = {
+      get text(): string {
+        return variable(asWritten(name, origin)).text;
+      },
+    };
     const shipped = isRequire(value)
       ? this.loader(owner, 'require', analysis.requires, script.file)
       : (this.usedPart(owner, value, free) ?? standInFor(value, name, origin));
-    const lowered = this.graph.value(shipped, variable(name));
+    const lowered = this.graph.value(shipped, step);
     const slot: Slot = [this.graph.current, slots.size];
     this.uses.push({ slot, name, value, node: linkedId(lowered), assigns, owner, location, scope, depth });
     slots.set(name, lowered);

@@ -1,6 +1,7 @@
 import type { AnyNode } from 'acorn';
 import { rootOf, type Source, Surroundings } from './paths.js';
 import { variablesOf } from './syntax.js';
+import { asWritten } from './written-names.js';
 
 /** A comparison such as `row.level === Level.ERROR`, of a record or a part of it with a captured object. */
 export interface IdentityTest {
@@ -39,5 +40,5 @@ export function identityTests(source: Source): IdentityTest[] {
   );
   return compared
     .filter(([record, other]) => parameters.has(rootOf(record)) && !usedOtherwise.has(objectAt(other)))
-    .map(([, other]) => ({ name: code.textOf(other), object: objectAt(other) as object }));
+    .map(([, other]) => ({ name: asWritten(code.textOf(other), source), object: objectAt(other) as object }));
 }

@@ -20,15 +20,20 @@ export function lineStarts(text: string): number[] {
   return [0, ...Array.from(text.matchAll(LINE_BREAK), (match) => match.index + match[0].length)];
 }
 
-function tokenPositions(parsed: Parsed, anchor: number, script: Script, location: Location): (Position | undefined)[] {
+/** Where each token lies in the script that runs. */
+export function tokenPlaces(parsed: Parsed, anchor: number, location: Location): [line: number, column: number][] {
   const starts = lineStarts(parsed.text);
   const anchorLine = starts.findLastIndex((start) => start <= anchor);
   let line = 0;
   return parsed.tokens.map(({ start }) => {
     while (starts[line + 1] <= start) line++;
     const column = line === anchorLine ? location.columnNumber + start - anchor : start - starts[line];
-    return originalPosition(script, location.lineNumber + line - anchorLine, column);
+    return [location.lineNumber + line - anchorLine, column];
   });
+}
+
+function tokenPositions(parsed: Parsed, anchor: number, script: Script, location: Location): (Position | undefined)[] {
+  return tokenPlaces(parsed, anchor, location).map(([line, column]) => originalPosition(script, line, column));
 }
 
 /** Compilers move some code about. This keeps the most positions that never go back a line. */

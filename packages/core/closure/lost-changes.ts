@@ -1,5 +1,6 @@
 // A function passed to `foreach` gives nothing back, so a change to what it captures is often meant for the driver.
 // A cache or a buffer is changed too, but it is also read, on the way to some effect outside the task.
+
 import type { AnyNode } from 'acorn';
 import { Refused } from '../codec/scalars.js';
 import { shipAs } from './engine-values.js';
@@ -7,6 +8,7 @@ import type { Origin } from './functions.js';
 import { lexicalThis } from './lexical-this.js';
 import { keyOf, rootOf, type Source, Surroundings, UNKNOWN } from './paths.js';
 import { variablesOf } from './syntax.js';
+import { asWritten } from './written-names.js';
 
 const CHANGING_METHOD = /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|set|add|delete|clear)$/;
 const PURE_GLOBAL =
@@ -76,7 +78,9 @@ class Search {
         CHANGING_METHOD.test(keyOf(path) ?? '') &&
         (isCollection(holder) || (holder === UNKNOWN && keyOf(path) === 'push'));
       if (isChangingCall || (isTarget(path, parent) && (path !== node || code.free.has(node)))) {
-        root.state.changes.add(code.textOf(isChangingCall ? (path as { object: AnyNode }).object : path));
+        root.state.changes.add(
+          asWritten(code.textOf(isChangingCall ? (path as { object: AnyNode }).object : path), source),
+        );
         changes.push([parent, root.state]);
         root.state.isRead ||= isUsed(parent);
         passed.add(node);

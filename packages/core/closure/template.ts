@@ -8,6 +8,7 @@ import { layOut } from './layout.js';
 import { Injected, privateKey, privateKeyName, UNSET } from './names.js';
 import { scriptOf } from './scripts.js';
 import { textBuiltins } from './text-builtins.js';
+import { asWritten } from './written-names.js';
 
 /** The code of a shipped function, apart from the values that it captures. */
 export interface Template {
@@ -52,7 +53,9 @@ function generate(analysis: Analysis, slots: string[], late: string[], location:
   const value = Injected.args;
   const accessors = routed.map(({ name }) => {
     const tell = `${Injected.runtime}.assigned(${slots.indexOf(name)}, ${value})`;
-    const read = late.includes(name) ? `${Injected.runtime}.declared('${name}', ${name})` : name;
+    const read = late.includes(name)
+      ? `${Injected.runtime}.declared('${asWritten(name, { analysis, location })}', ${name})`
+      : name;
     return `get ${name}() { return ${read}; }, set ${name}(${value}) { ${name} = ${value}; ${tell}; }`;
   });
   const privateNames = new Set([...analysis.outerPrivateNames, ...(analysis.shape?.privateNames ?? [])]);

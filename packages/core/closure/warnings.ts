@@ -1,4 +1,5 @@
 // What a function does that works on an array, and cannot in a task.
+
 import { basename } from 'node:path';
 import type { Captured } from '../plan/shipped.js';
 import type { Origin } from './functions.js';
@@ -6,6 +7,7 @@ import { type IdentityTest, identityTests } from './identity-tests.js';
 import { lostChanges } from './lost-changes.js';
 import { originalPosition } from './scripts.js';
 import { warnOnce } from './warn-once.js';
+import { asWritten } from './written-names.js';
 
 export function placeOf(origin: Origin | undefined): string {
   if (origin?.kind !== 'source') return '';
@@ -15,8 +17,10 @@ export function placeOf(origin: Origin | undefined): string {
 }
 
 export function warnOfChanges(origin: Origin, what: string, originOf: (f: object) => Origin): void {
-  const free = origin.kind === 'source' ? origin.analysis.free : [];
-  const assigned = free.filter(({ assignments }) => assignments.length > 0).map(({ name }) => name);
+  const assigned =
+    origin.kind === 'source'
+      ? origin.analysis.free.flatMap(({ name, assignments }) => (assignments.length > 0 ? asWritten(name, origin) : []))
+      : [];
   const changed = what.startsWith('foreach')
     ? lostChanges(origin, originOf).filter((name) => !assigned.includes(name))
     : [];

@@ -2,7 +2,7 @@ import { isModuleNamespaceObject, isProxy } from 'node:util/types';
 import { GraphWriter } from '../codec/graph.js';
 import { type Class, lineageOf, ownerOf } from '../codec/kinds.js';
 import { lowerObject, lowerParts } from '../codec/objects.js';
-import { lowerScalar, Refused, type Tagged, withArticle } from '../codec/scalars.js';
+import { lowerScalar, Refused, type Tagged } from '../codec/scalars.js';
 import { messageOf, SparkError } from '../errors.js';
 import { classEntry } from './class-table.js';
 import { engineName, type Refusal, type ShippedForm, shipAs, staysOnDriver } from './engine-values.js';
@@ -18,6 +18,7 @@ import { membersOf } from './package-values/prototypes.js';
 import { findReference, globalObjectReference, moduleExporting } from './references.js';
 import { noteShipped } from './set-up/shipped.js';
 import { sharedSlots } from './variables.js';
+import { anInstanceOf } from './written-names.js';
 
 /** What the graphs of one capture have in common. */
 export interface Session {
@@ -191,7 +192,7 @@ export class ClosureWriter extends GraphWriter {
     let brands = this.brandingClasses.get(prototype);
     if (brands) return brands;
     brands = [];
-    const what = withArticle(ownerOf(prototype)?.name);
+    const what = (): string => anInstanceOf(ownerOf(prototype));
     const { kind, prototypes } = lineageOf(prototype);
     for (const link of kind.holdsAll ? [] : prototypes) {
       const owner = ownerOf(link);
@@ -203,9 +204,9 @@ export class ClosureWriter extends GraphWriter {
       if (origin?.kind === 'source') {
         if (origin.analysis.shape?.brandsInstances) brands.unshift([owner, origin]);
       } else if (origin && (origin.kind !== 'reference' || !origin.script || origin.script.owner === 'node')) {
-        throw new Refused(what, RESOURCE_HINT);
+        throw new Refused(what(), RESOURCE_HINT);
       } else if (hidesState(owner)) {
-        throw new Refused(`${what}, whose package keeps its state private`, BUILD_THERE_HINT);
+        throw new Refused(`${what()}, whose package keeps its state private`, BUILD_THERE_HINT);
       }
     }
     this.brandingClasses.set(prototype, brands);

@@ -25,11 +25,12 @@ import {
   symbolReference,
 } from '../closure/package-values/record-names.js';
 import { indexExports } from '../closure/references.js';
+import { anInstanceOf } from '../closure/written-names.js';
 import { SparkError } from '../errors.js';
 import { fetchResource, publishResource } from '../resources.js';
 import { type Class, lineageOf, ownerOf } from './kinds.js';
 import { damaged, pack, unpack } from './pack.js';
-import { Refused, survivesUtf8, withArticle } from './scalars.js';
+import { Refused, survivesUtf8 } from './scalars.js';
 
 /**
  * How encoded data names a class; it never holds code. The id serves the app that wrote it, and is
@@ -178,14 +179,13 @@ export function nameOfPrototype(prototype: object, instance?: object): ClassName
       'an object that inherits from another object',
       `Use a class. If a package made it: ${PLAIN_DATA_HINT}`,
     );
-  const what = withArticle(type.name);
   const chain = lineageOf(prototype).prototypes.flatMap((link) => ownerOf(link) ?? []);
   if (chain.some((owner) => NODE_BASES.has(owner.name))) {
-    throw new Refused(what, 'Keep only data in records, and no connections, streams or emitters.');
+    throw new Refused(anInstanceOf(type), 'Keep only data in records, and no connections, streams or emitters.');
   }
   if (!lineageOf(prototype).kind.holdsAll && chain.some(hides)) {
     throw new Refused(
-      `${what}, with private members`,
+      `${anInstanceOf(type)}, with private members`,
       scriptOfFunction(type)?.owner === 'package'
         ? PLAIN_DATA_HINT
         : "Use ordinary properties in this class (TypeScript's `private` will do), or map the record to plain data.",
@@ -194,7 +194,7 @@ export function nameOfPrototype(prototype: object, instance?: object): ClassName
   const name = findName(type);
   if (!name) {
     throw new Refused(
-      `${what}, whose class the driver does not know`,
+      `${anInstanceOf(type)}, whose class the driver does not know`,
       scriptOfFunction(type)?.owner === 'package'
         ? PLAIN_DATA_HINT
         : 'Define the class outside the function that runs on executors, or map the record to plain data.',
@@ -206,7 +206,7 @@ export function nameOfPrototype(prototype: object, instance?: object): ClassName
     registry().classes.some(([, id]) => id === name[1] || (name[1].includes('%00') && samePackage(id, name[1])));
   if (options.registrationRequired && !/^(engine$|sparklet)/.test(name[1]) && !isRegistered()) {
     throw new Refused(
-      `${what}, whose class is not registered, as spark.kryo.registrationRequired demands`,
+      `${anInstanceOf(type)}, whose class is not registered, as spark.kryo.registrationRequired demands`,
       REGISTER_HINT,
     );
   }

@@ -4,6 +4,10 @@ const MAX_DEPTH = 6;
 /** Of one array, map or set. */
 const MAX_ITEMS = 256;
 const MIN_LARGE_LIST = 65_536;
+const MIN_TABLE_FIELDS = 10_000;
+
+/** Objects with too many fields to list again. They count as unchanged. */
+const tables = new WeakSet<object>();
 
 interface Part {
   readonly object: object;
@@ -25,8 +29,10 @@ function contentOf(object: object): unknown[] {
     for (const [key, value] of object.entries()) if (content.push(key, value) >= 2 * MAX_ITEMS) break;
     content.push(0, object.size);
   } else {
+    const names = tables.has(object) ? [] : Object.keys(object);
+    if (names.length >= MIN_TABLE_FIELDS) tables.add(object);
     // Through descriptors, so that no getter of the user's runs.
-    for (const name of Object.keys(object).slice(0, MAX_ITEMS))
+    for (const name of tables.has(object) ? [] : names.slice(0, MAX_ITEMS))
       content.push(name, Object.getOwnPropertyDescriptor(object, name)?.value);
   }
   return content;

@@ -1,3 +1,4 @@
+import { anInstanceOf } from '../closure/written-names.js';
 import { SparkError } from '../errors.js';
 
 /** The kinds of value that can be a key, in their sort order. */
@@ -58,7 +59,9 @@ function kindOfObject(key: object): Kind {
     hasPrivateFields(prototype) ||
     hasHiddenFields(key)
   ) {
-    throw badKey(`holds a ${classNameOf(key) || 'value'}, whose state is not in public fields`);
+    throw badKey(
+      `holds ${classNameOf(key) ? anInstanceOf(prototype.constructor) : 'a value'}, whose state is not in public fields`,
+    );
   }
   comparableClasses.add(prototype);
   return Kind.object;

@@ -1,7 +1,10 @@
 // Functions that expect arguments which array methods pass, and operators do not.
+
 import type { AnyNode } from 'acorn';
+import { originOf } from '../../core/closure/functions.js';
 import { sourceOf } from '../../core/closure/hidden-state.js';
 import { type Parameter, parametersOf, type Use } from '../../core/closure/parameters.js';
+import { asWritten } from '../../core/closure/written-names.js';
 import { SparkError } from '../../core/errors.js';
 import { warnOnce } from '../../core/log/once.js';
 import { currentCallSite } from '../lineage/call-site.js';
@@ -75,10 +78,18 @@ function isNeeded(f: Callable, { name, uses }: Parameter): boolean {
   return isInline && !uses.some(suitsAnOption) && !uses.every(isPassedOn);
 }
 
+function writtenParameters(f: Callable): Parameter[] {
+  const parameters = parametersOf(sourceOf(f));
+  const origin = parameters.some(({ name }) => /\d$/.test(name)) ? originOf(f) : undefined;
+  return origin?.kind === 'source'
+    ? parameters.map(({ name, uses }) => ({ name: asWritten(name, origin), uses }))
+    : parameters;
+}
+
 export function warnOfMissingArguments(f: Callable, method: string): void {
   const given = f.length > 1 ? argumentsOf(method) : undefined;
   if (!given || f.length <= given.count) return;
-  const missing = parametersOf(sourceOf(f))
+  const missing = writtenParameters(f)
     .slice(given.count, f.length)
     .find((parameter) => isNeeded(f, parameter));
   if (!missing) return;
@@ -88,7 +99,7 @@ export function warnOfMissingArguments(f: Callable, method: string): void {
 
 function isComparator(f: Callable): boolean {
   if (f.length < 2) return false;
-  const [first, second] = parametersOf(sourceOf(f));
+  const [first, second] = writtenParameters(f);
   // Of native functions, only the comparator of an Intl.Collator has no name.
   if (!second) return /^$|compare/i.test(f.name);
   if (second.uses.length === 0 || INDEX_NAME.test(second.name)) return false;

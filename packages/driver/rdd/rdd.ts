@@ -1133,7 +1133,7 @@ export class RDD<out T> {
   // Caching and checkpoints
 
   /**
-   * Keeps each partition once it has been computed. Do not change the records of a persisted RDD in place.
+   * Keeps each partition once it has been computed. A function that changes its records gets copies.
    * @example
    * const squares = sc.range(0, 4).map((n) => n * n).persist(StorageLevel.MEMORY_AND_DISK);
    * [await squares.sum(), await squares.max()]; // => [14, 9]

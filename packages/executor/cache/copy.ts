@@ -9,18 +9,21 @@ const MAX_TREE_DEPTH = 50;
 const MAX_TREE_OBJECTS = 100_000;
 const NO_TREE = Symbol('no tree');
 
-const plainClasses = new WeakMap<object, boolean>();
+/** `secret` state is private to a class. `foreign` are the likes of a RegExp, an Intl object or a Temporal value. */
+type Nature = 'plain' | 'secret' | 'foreign';
 
-/** Whether an instance is nothing but its properties. */
-function isTransparent(instance: object, prototype: object): boolean {
-  let plain = plainClasses.get(prototype);
-  if (plain === undefined) {
+const natures = new WeakMap<object, Nature>();
+
+function natureOf(instance: object, prototype: object): Nature {
+  if (instance instanceof Error) return 'plain';
+  if (Object.prototype.toString.call(instance) !== '[object Object]') return 'foreign';
+  if (!natures.has(prototype)) {
     const owners = lineageOf(prototype).prototypes.flatMap((link): Class | [] => ownerOf(link) ?? []);
-    plain = Object.prototype.toString.call(instance) === '[object Object]' || instance instanceof Error;
-    plain &&= !owners.some(hidesState);
-    plainClasses.set(prototype, plain);
+    natures.set(prototype, owners.some(hidesState) ? 'secret' : 'plain');
   }
-  return plain;
+  const nature = natures.get(prototype) as Nature;
+  // One without fields is a sentinel, or has its state in a WeakMap.
+  return nature === 'plain' && Reflect.ownKeys(instance).length === 0 ? 'foreign' : nature;
 }
 
 export class Copier {
@@ -70,13 +73,15 @@ export class Copier {
   private ofInstance(value: object, prototype: object | null, depth: number): object {
     if (Buffer.isBuffer(value)) return Buffer.from(value);
     if (ArrayBuffer.isView(value) && !(value instanceof DataView)) return (value as Uint8Array).slice();
+    if (value instanceof ArrayBuffer) return value.slice(0);
+    if (prototype === URL.prototype) return new URL(value as URL);
     let copy: object;
     if (value instanceof Date) copy = new Date(value.getTime());
     else if (value instanceof Map) copy = new Map();
     else if (value instanceof Set) copy = new Set();
-    else if (prototype === null || isTransparent(value, prototype)) copy = Object.create(prototype);
+    else if (prototype === null || natureOf(value, prototype) === 'plain') copy = Object.create(prototype);
     else {
-      this.sharedSome ||= !(value instanceof RegExp);
+      this.sharedSome ||= natureOf(value, prototype) === 'secret';
       return value;
     }
     this.copies?.set(value, copy);

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
+import dayjs from 'dayjs';
 import type { Case } from './case.js';
 
 class HttpError extends Error {
@@ -90,6 +91,24 @@ export const failures: Case[] = [
         await assert.rejects(call(), { message: new RegExp(`^The function given to ${method} returned`) });
       }
     },
+  },
+  {
+    name: 'messages name variables as they are written, and a minified class by its package',
+    async run(sc) {
+      const numbers = sc.range(0, 2);
+      const [f, i, stats, a, b] = [0, 0, 0, 0, 0];
+      {
+        const f = numbers;
+        assert.throws(() => numbers.map(() => f.count()), { message: /it uses f, which is an RDD/ });
+        const stats = { rows: 0 };
+        await numbers.foreach(() => void stats.rows++);
+        numbers.filter((_, i) => i);
+        assert.throws(() => numbers.sortBy((a, b) => Math.min(a, b)), { code: 'INVALID_ARGUMENT' });
+      }
+      const secret = () => Object.defineProperty(dayjs(f + i + stats + a + b), 'hidden', { value: 1 });
+      await assert.rejects(numbers.groupBy(secret).count(), { message: /holds an object of the package dayjs,/ });
+    },
+    warns: [/changes stats\.rows\./, /so i is undefined/],
   },
   {
     name: 'a promise that never settles is named with its task, and a slow one is not',

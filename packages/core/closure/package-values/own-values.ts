@@ -1,10 +1,12 @@
 // Which of the values that a function captures stand for a package's own, and so must not be copied.
+
 import { isWeakMap } from 'node:util/types';
 import { type Class, ownerOf } from '../../codec/kinds.js';
-import { Refused, withArticle } from '../../codec/scalars.js';
+import { Refused } from '../../codec/scalars.js';
 import { inspectFunction } from '../inspector.js';
 import type { Reference } from '../modules.js';
 import { indexPackage } from '../references.js';
+import { anInstanceOf } from '../written-names.js';
 import { internalOf, isStillThere, referenceTo, scriptOfFunction } from './internals.js';
 import { Mark, ownValue, variablesIn } from './paths.js';
 
@@ -56,6 +58,6 @@ export function refuseIfHollow(value: object, type: Class, hint: string): void {
   if (Object.keys(value).length > 0 || scriptOfFunction(type)?.owner !== 'package') return;
   const variables = [...variablesIn(inspectFunction(type).scopes).values()];
   if (variables.some((table) => isWeakMap(table) && table.has(value))) {
-    throw new Refused(`${withArticle(type.name)}, whose package keeps its state private`, hint);
+    throw new Refused(`${anInstanceOf(type)}, whose package keeps its state private`, hint);
   }
 }

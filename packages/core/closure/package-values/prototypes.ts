@@ -1,8 +1,9 @@
 // A package's class may have more members on the driver than in a task that has only just loaded the package.
+
 import type { Class } from '../../codec/kinds.js';
-import { withArticle } from '../../codec/scalars.js';
 import { SparkError } from '../../errors.js';
 import { fetchResource, publishResource } from '../../resources.js';
+import { anInstanceOf } from '../written-names.js';
 
 /** The names of the members on the driver, and the resource that holds copies of them. */
 export type Members = [names: string[], resource: string];
@@ -23,7 +24,7 @@ export function membersOf(prototype: object, copy: (value: unknown) => Uint8Arra
 
 /** Fills a class that its package builds on first use, as Zod does. One that lacks only some members lacks a plug-in. */
 export function completePrototype(
-  { name, prototype }: Class,
+  { prototype }: Class,
   members: Members | undefined,
   raise: (bytes: Uint8Array) => unknown,
 ): object {
@@ -34,7 +35,7 @@ export function completePrototype(
   }
   throw new SparkError(
     'NOT_SERIALIZABLE',
-    `A function uses ${withArticle(name)} from the driver, where its class was given ${missing} at run time`,
+    `A function uses ${anInstanceOf(prototype.constructor)} from the driver, where its class was given ${missing} at run time`,
     'Add that member in sc.onTaskThreadStart too, or create the object inside the function.',
   );
 }
