@@ -252,10 +252,11 @@ test('dynamic allocation gives back idle executors, but none whose blocks or fil
 });
 
 for (const [holders, expected] of [
-  ['bbab', ['2@a', '0@b']],
-  ['bbbb', ['0@a', '1@b']],
+  ['bbaa', ['2@a', '0@b']],
+  ['bbba', ['3@a', '0@b']],
+  ['bbbb', ['2@a', '0@b']],
 ]) {
-  test(`a new cache follows one with its partitioner, unless that is lopsided (${holders})`, (t) => {
+  test(`a new cache follows one with its partitioner, as far as the load stays even (${holders})`, (t) => {
     const h = new Harness(t);
     const partitioned = () => node(4, [], { storage: OBJECTS, partitioner: new HashPartitioner(4) });
     const first = partitioned();

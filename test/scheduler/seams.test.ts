@@ -1,7 +1,6 @@
 // Adaptive stages and placement on a real cluster. They are internal, so the driver here runs from source.
 import assert from 'node:assert/strict';
 import { after, before, test } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { capture } from '../../packages/core/closure/capture.js';
 import type { ShuffleRange } from '../../packages/core/plan/bundle.js';
 import { HashPartitioner, RDD, SparkConf, SparkContext } from '../../packages/driver/entries/index.js';
@@ -76,25 +75,27 @@ test('a map stage of no partitions has no bytes, and a failure or a range outsid
   await assert.rejects(adaptive(sc.parallelize([[0, '']]), whole).count(), /has no reducers/);
 });
 
-/** The partition `slow` holds its thread up, so that the others fall to the other executor. */
-function cachedPairs(slow: number) {
-  return sc
-    .parallelize(indexes(4).map((key) => [key, key]))
-    .partitionBy(4)
-    .mapPartitionsWithIndex((index, rows) => sleep(index === slow ? 400 : 50, [...rows]), true)
-    .cache();
-}
-
 test('caches with one partitioner lie together, so their join moves nothing', async () => {
-  const [first, second] = [cachedPairs(0), cachedPairs(1)];
+  const cachedPairs = () =>
+    sc
+      .parallelize(indexes(4).map((key) => [key, key]))
+      .partitionBy(2)
+      .cache();
+  const rdds = [cachedPairs(), cachedPairs(), cachedPairs()];
   ended.length = 0;
-  await first.count();
+  await rdds[0].count();
   const homes = places();
-  await second.count();
-  assert.deepEqual([places(), new Set(homes).size], [homes, 2]);
-  assert.equal(await first.join(second).count(), 4);
-  assert.deepEqual([places(), sc.app.engine.storage().length], [homes, 8]);
-  await Promise.all([first.unpersist(), second.unpersist()]);
+  for (const [index, rdd] of rdds.slice(1).entries()) {
+    // Left to itself, a lone task goes to the thread that has idled longest, which here is the wrong one.
+    await sc.runJob(rdds[0], () => 0, [index]);
+    await sc.runJob(rdd, () => 0, [index]);
+    ended.length = 0;
+    await rdd.count();
+    assert.deepEqual(places(), homes);
+  }
+  assert.equal(await rdds[0].cogroup(rdds[1], rdds[2]).count(), 4);
+  assert.deepEqual([places(), new Set(homes).size, sc.app.engine.storage().length], [homes, 2, 6]);
+  await Promise.all(rdds.map((rdd) => rdd.unpersist()));
 });
 
 test('a state stays at home through its versions, keeps the last two, and comes back when its home is lost', async () => {

@@ -4,8 +4,8 @@ import type { PlanNode } from '../../lineage/node.js';
 import type { Executor, Slot } from '../model.js';
 import type { State } from '../state.js';
 
-/** An RDD is not followed if that would give a thread more than this many times its share of the tasks. */
-const MAX_OVERLOAD = 1.5;
+/** A thread is given at most this many times its share of the tasks, or a loop would stay as lopsided as it began. */
+const MAX_OVERLOAD = 1.25;
 
 /** A cached partition, and those of its holders that take tasks. */
 export interface Block {
@@ -62,7 +62,7 @@ function arePartitionedAlike({ partitioner: a, numPartitions }: PlanNode, other:
   return a === b || (isPlainHash(a) && isPlainHash(b));
 }
 
-/** Undefined unless it is wholly cached, and spread well enough over the threads. */
+/** Undefined unless it is wholly cached. The surplus of a thread that holds too much has no place. */
 function evenLayout(state: State, { id, numPartitions }: PlanNode): Layout | undefined {
   const share = Math.ceil(numPartitions / state.tasks.usableSlots);
   const counts = new Map<Slot | Executor, number>();
@@ -73,9 +73,8 @@ function evenLayout(state: State, { id, numPartitions }: PlanNode): Layout | und
     const place = block?.threads.at(-1) ?? block?.executors[0];
     if (place === undefined) return undefined;
     const count = (counts.get(place) ?? 0) + 1;
-    if (count > MAX_OVERLOAD * share * ('thread' in place ? 1 : place.slots.length)) return undefined;
     counts.set(place, count);
-    layout.push([place]);
+    layout.push(count <= MAX_OVERLOAD * share * ('thread' in place ? 1 : place.slots.length) ? [place] : []);
   }
   return layout;
 }
