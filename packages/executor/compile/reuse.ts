@@ -88,7 +88,7 @@ export class ReuseWatch {
     throw new SparkError(
       'RECORD_REUSED',
       `An object was changed after ${this.sites.join(' or ')} gave it in a record, and is now ${preview(changed[0])}`,
-      'Records are held for a while. Make a new object for each, as with { ...row } or buffer.slice().',
+      'Records are held for a while. Make a new object for each, as with { ...row } or Buffer.from(bytes).',
     );
   }
 
