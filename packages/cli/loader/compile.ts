@@ -8,6 +8,7 @@ import { requireWithEnv } from '../../core/require-with-env.js';
 import { cached } from './code-cache.js';
 import { exposeThis, mayNeedThis } from './expose-this.js';
 import { dropNeedlessNaming } from './keep-names.js';
+import { markScopes, mayNeedMarks } from './mark-scopes.js';
 import { tsconfigRawFor, tsconfigsFor } from './tsconfig.js';
 
 export type Format = 'module' | 'commonjs';
@@ -76,9 +77,9 @@ function loaderFor(file: string): Loader {
 /** The JavaScript to run for one of the app's files. */
 export function compile(source: string, file: string, format: Format): string {
   const needed = needsEsbuild(source, file, format);
-  if (!needed && !mayNeedThis(source)) return source;
+  if (!needed && !mayNeedThis(source) && !mayNeedMarks(source)) return source;
   return cached(compilerInputs(source, file, format), () => {
-    if (!needed) return exposeThis(source);
+    if (!needed) return exposeThis(markScopes(source));
     const code = transform(source, file, {
       ...optionsFor(format, source, file),
       loader: loaderFor(file),
@@ -89,6 +90,6 @@ export function compile(source: string, file: string, format: Format): string {
       sourcemap: 'inline',
       sourcesContent: false,
     });
-    return exposeThis(dropNeedlessNaming(code));
+    return exposeThis(markScopes(dropNeedlessNaming(code)));
   });
 }

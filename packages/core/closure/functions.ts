@@ -12,6 +12,7 @@ import { inspectFunction, internalSlots, type Location, type Scope } from './ins
 import { packageModule, publishModule, type Reference } from './modules.js';
 import type { LoaderNode } from './nodes.js';
 import { findReference } from './references.js';
+import type { ScopeReader } from './scope-reader.js';
 import { type Script, scriptOf } from './scripts.js';
 
 /** How a function can travel. */
@@ -31,7 +32,7 @@ function promisifiedOrigin(f: object, [scope]: Scope[]): Origin | undefined {
   return typeof orig === 'function' && promisify(orig) === f ? { kind: 'promisified', original: orig } : undefined;
 }
 
-export function originOf(f: object): Origin {
+export function originOf(f: object, reader?: ScopeReader): Origin {
   if (isNative(f)) {
     const [target, self, args] = internalSlots(f, ['[[TargetFunction]]', '[[BoundThis]]', '[[BoundArgs]]']) ?? [];
     const bound = target ? ({ kind: 'bound', target, self, args: Array.from(args as unknown[]) } as const) : undefined;
@@ -39,7 +40,7 @@ export function originOf(f: object): Origin {
     const reference = findReference(f, undefined);
     return reference ? { kind: 'reference', reference, script: undefined } : (bound ?? { kind: 'opaque' });
   }
-  const { location, scopes } = inspectFunction(f);
+  const { location, scopes } = reader ? reader.inspect(f) : inspectFunction(f);
   const script = scriptOf(location.scriptId);
   const reference = findReference(f, script);
   if (reference) return { kind: 'reference', reference, script };
