@@ -2,6 +2,7 @@ import type { AnyNode } from 'acorn';
 import { THIS_GETTER } from '../../core/closure/names.js';
 import { parseProgram } from '../../core/closure/program.js';
 import { bindsThis, childrenOf } from '../../core/closure/syntax.js';
+import { insertAll, startOfBody } from './insertions.js';
 
 /** It mentions itself so that V8 keeps it among the variables of the functions beside it. */
 const GETTER = `const ${THIS_GETTER} = () => (${THIS_GETTER}, this);`;
@@ -9,11 +10,6 @@ const GETTER = `const ${THIS_GETTER} = () => (${THIS_GETTER}, this);`;
 /** A cheap test that spares most files the parse. */
 export function mayNeedThis(code: string): boolean {
   return code.includes('=>') && /\bthis\b/.test(code);
-}
-
-/** Where a statement can go at the start of a function's body. */
-function startOfBody(body: AnyNode & { type: 'BlockStatement' }): number {
-  return body.body.findLast((statement) => 'directive' in statement)?.end ?? body.start + 1;
 }
 
 /**
@@ -40,9 +36,5 @@ export function exposeThis(code: string): string {
     }
   };
   visit(program, undefined, undefined);
-  let result = code;
-  for (const [at, text] of [...insertions].sort(([a], [b]) => b - a)) {
-    result = result.slice(0, at) + text + result.slice(at);
-  }
-  return result;
+  return insertAll(code, insertions);
 }

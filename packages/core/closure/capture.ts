@@ -9,6 +9,7 @@ import { allClasses, type ClassEntry, classEntry, classResource } from './class-
 import type { ShippedForm } from './engine-values.js';
 import { type Origin, originOf } from './functions.js';
 import { keepSnapshot } from './heap/snapshot.js';
+import { ScopeReader } from './scope-reader.js';
 import type { Template } from './template.js';
 import { noteIdentityTests, placeOf, warnOfChanges } from './warnings.js';
 import { ClosureWriter, type Session } from './writer.js';
@@ -24,6 +25,7 @@ class CaptureSession implements Session {
   readonly templates: Template[] = [];
   readonly classes = new Set<ClassEntry>();
   private readonly origins = new Map<object, Origin>();
+  private readonly scopes = new ScopeReader();
   private readonly open = new Set<object>();
   /** The way to the value that was refused, built while the failure unwinds. */
   path = '';
@@ -32,7 +34,7 @@ class CaptureSession implements Session {
   constructor(readonly lenient = false) {}
 
   origin(f: object): Origin {
-    const origin = this.origins.get(f) ?? originOf(f);
+    const origin = this.origins.get(f) ?? originOf(f, this.scopes);
     this.origins.set(f, origin);
     return origin;
   }
