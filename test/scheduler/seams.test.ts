@@ -1,4 +1,5 @@
 // Adaptive stages and placement on a real cluster. They are internal, so the driver here runs from source.
+
 import assert from 'node:assert/strict';
 import { after, before, test } from 'node:test';
 import { capture } from '../../packages/core/closure/capture.js';
@@ -9,6 +10,7 @@ import { shuffleOf } from '../../packages/driver/kinds/shuffled.js';
 import { Plan } from '../../packages/driver/plan/plan.js';
 import type { ShuffleSizes } from '../../packages/driver/plan/run.js';
 import { VersionedState } from '../../packages/driver/rdd/versioned-state.js';
+import { tempFolder } from '../api/suite/tools.js';
 import { indexes } from '../support/plan-nodes.js';
 import { waitUntil } from '../support/wait.js';
 
@@ -98,7 +100,7 @@ test('caches with one partitioner lie together, so their join moves nothing', as
   await Promise.all(rdds.map((rdd) => rdd.unpersist()));
 });
 
-test('a state stays at home through its versions, keeps the last two, and comes back when its home is lost', async () => {
+test('a state stays at home through its versions, keeps the last two, and comes back when its home is lost', async (t) => {
   const update = async (previous = 0, changes) => {
     let sum = previous;
     for await (const batch of changes) for (const [, n] of batch) sum += n;
@@ -122,6 +124,15 @@ test('a state stays at home through its versions, keeps the last two, and comes 
   await sc.killExecutor(homes[0]);
   await waitUntil('it is gone', () => sc.statusTracker.getExecutorInfos().length === 1);
   assert.equal(await (await state.advance(changes(2))).sum(), 270);
+
+  sc.setCheckpointDir(tempFolder(t));
+  const saved = state.at(26).checkpoint();
+  await state.advance(changes(1));
+  const last = await state.advance(changes(1));
+  assert.deepEqual([saved.isCheckpointed, (await last.toDebugString()).match(/StateRDD/g).length], [true, 3]);
+  await last.unpersist();
+  await state.at(27).unpersist();
+  assert.equal(await last.sum(), 290);
   await state.close();
   assert.deepEqual(sc.app.engine.storage(), []);
 });
