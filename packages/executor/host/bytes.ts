@@ -1,3 +1,5 @@
+import { MessagePort } from 'node:worker_threads';
+
 const MAX_SLACK_BYTES = 1024;
 
 export function totalLength(chunks: readonly Uint8Array[]): number {
@@ -36,8 +38,8 @@ export function handOver<T extends object>(answer: T, bytes: Uint8Array<ArrayBuf
   return answer;
 }
 
-export function transferListOf(answer: unknown): ArrayBuffer[] | undefined {
-  return handedOver.get(answer as object);
+export function transferListOf(answer: unknown): ArrayBuffer[] | MessagePort[] | undefined {
+  return answer instanceof MessagePort ? [answer] : handedOver.get(answer as object);
 }
 
 export function* slices(bytes: Uint8Array, length: number): Iterable<Uint8Array> {

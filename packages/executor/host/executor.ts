@@ -5,6 +5,7 @@ import type { Settings } from '../../core/settings/settings.js';
 import type { TaskOutcome } from '../../core/task/task.js';
 import { MiB } from '../../core/units.js';
 import { MemoryLedger } from '../memory/ledger.js';
+import type { Services } from '../service/services.js';
 import { BlockFiles, makerOf, removeFilesNamed } from '../storage/block-files.js';
 import { BlockManager } from '../storage/block-manager.js';
 import { TaskBlocks } from '../storage/task-blocks.js';
@@ -45,6 +46,7 @@ export class Executor {
   private readonly threads: TaskThread[];
   private readonly output: TaskOutput;
   private readonly statuses = new EpochCache<Promise<Uint8Array>>();
+  private services: Promise<Services> | undefined;
   private reports: Report[] = [];
   private uncollectedBytes = 0;
   private stopping: Promise<unknown> | undefined;
@@ -83,7 +85,9 @@ export class Executor {
 
   async stop(): Promise<void> {
     const graceMs = this.options.settings.get('spark.executor.shutdownTimeout');
-    this.stopping ??= Promise.all(this.threads.map((thread) => thread.stop(graceMs)));
+    this.stopping ??= Promise.all(this.threads.map((thread) => thread.stop(graceMs))).then(async () =>
+      (await this.services)?.stop(),
+    );
     await this.stopping;
   }
 
@@ -191,6 +195,11 @@ export class Executor {
             return bytes.length > SMALL_RESOURCE_BYTES ? toShared([bytes]) : forPosting(bytes);
           }),
         canCommit: (task) => driver.ask('canCommit', task),
+        connectService: async (name) => {
+          const setup = { executorId, localDirs, cores: this.options.cores };
+          this.services ??= import('../service/services.js').then(({ Services }) => new Services(setup));
+          return (await this.services).connect(name);
+        },
         variableNames: () => driver.ask('variableNames'),
         variable: (name) => driver.ask('variable', name),
         openFetch: (shuffleId, reducePartition, statuses) => {

@@ -1,3 +1,4 @@
+import type { MessagePort } from 'node:worker_threads';
 import type { StorageSpec } from '../../core/plan/bundle.js';
 import type { MapStatus, TaskSpec } from '../../core/task/task.js';
 
@@ -37,6 +38,8 @@ export interface TaskHost {
   fetchShuffle(shuffleId: number, reducePartition: number, blocks: readonly MapStatus[]): Iterable<ShuffleChunk>;
   /** Asks the driver whether this attempt is the one that commits its partition's output. */
   canCommit(task: TaskSpec): boolean;
+  /** A new line to the executor's one thread of `entries/NAME-service.ts`. */
+  connectService(name: string): MessagePort;
   /** Has the driver log a warning about the app's code. It does not block. */
   warn(message: string): void;
   /** Why the running task was killed, if it was. Cheap enough for every batch. */

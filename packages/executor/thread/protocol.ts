@@ -55,6 +55,7 @@ export interface HostCalls {
   resource(key: string): Promise<Uint8Array>;
   mapStatuses(shuffleId: number, epoch: number): Promise<Uint8Array>;
   canCommit(task: CommitRequest): Promise<boolean>;
+  connectService(name: string): Promise<MessagePort>;
   variableNames(): Promise<string[]>;
   variable(name: string): Promise<string | undefined>;
 

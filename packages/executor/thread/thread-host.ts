@@ -1,3 +1,4 @@
+import type { MessagePort } from 'node:worker_threads';
 import { fromErrorData } from '../../core/errors.js';
 import type { StorageSpec } from '../../core/plan/bundle.js';
 import type { MapStatus, TaskSpec } from '../../core/task/task.js';
@@ -62,6 +63,10 @@ export class ThreadHost implements TaskHost {
 
   canCommit({ taskId, stageId, stageAttempt, partition, attemptNumber }: TaskSpec): boolean {
     return this.call('canCommit', { taskId, stageId, stageAttempt, partition, attemptNumber });
+  }
+
+  connectService(name: string): MessagePort {
+    return this.call('connectService', name);
   }
 
   warn(message: string): void {
