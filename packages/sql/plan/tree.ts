@@ -18,6 +18,8 @@ export interface Attribute extends Typed {
   readonly kind: 'attribute';
   readonly id: number;
   readonly name: string;
+  /** Only for a part of an aggregate on its way between stages: its DuckDB type, which may be none of Spark's. */
+  readonly heldAs?: string;
 }
 
 export interface Literal extends Typed {
@@ -166,6 +168,8 @@ export interface Aggregate {
   readonly input: Plan;
   readonly keys: readonly Named[];
   readonly aggregates: readonly Named<AggregateCall>[];
+  /** Set by the stage planner. The first half gives `parts` in place of the aggregates, and the second merges them. */
+  readonly half?: { readonly which: 'partial' | 'final'; readonly parts: readonly Attribute[] };
 }
 
 /** Gives a row for each projection of each input row. Grouping sets and UNPIVOT are made of it. */

@@ -23,7 +23,7 @@ function deriveOutput(plan: Exclude<Plan, { output: unknown }>): readonly Attrib
     case 'project':
       return defined(plan.items);
     case 'aggregate':
-      return defined([...plan.keys, ...plan.aggregates]);
+      return [...defined(plan.keys), ...(plan.half?.which === 'partial' ? plan.half.parts : defined(plan.aggregates))];
     case 'window':
       return [...outputOf(plan.input), ...defined(plan.items)];
     case 'generate':

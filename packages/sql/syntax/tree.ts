@@ -1,6 +1,6 @@
 // The unresolved tree, which the parser and DataFrame calls both build. Names are text, and only literals have types.
 import type { Place } from '../errors.js';
-import type { JoinType, Table } from '../plan/tree.js';
+import type { JoinType, Plan, Table } from '../plan/tree.js';
 import type { DataType } from '../types/data-type.js';
 import type { Value } from '../types/value.js';
 
@@ -77,6 +77,8 @@ export type Relation = { readonly place?: Place } & (
   | { readonly kind: 'source'; table(): Table }
   /** `spark.sql(…)` inside a frame: `input` sees the views as they were at that call. */
   | (Unary & { readonly kind: 'bound'; bindings(): Bindings })
+  /** `df.cache()`: the scope of `input`, over a plan with the same output. */
+  | (Unary & { readonly kind: 'cached'; replace(plan: Plan): Plan })
   | { readonly kind: 'values'; readonly rows: readonly (readonly Expression[])[] }
   /** `range`, or a generator. */
   | { readonly kind: 'tableFunction'; readonly name: string; readonly args: readonly Expression[] }

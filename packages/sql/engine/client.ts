@@ -1,0 +1,39 @@
+import { SparkError } from '../../core/errors.js';
+import { Link } from '../../executor/host/link.js';
+import type { RunningTask } from '../../executor/task/current.js';
+import type { EngineCalls, Request } from './protocol.js';
+
+let line: Link<EngineCalls> | undefined;
+
+/** This thread's line to its executor's engine, which the first call starts. */
+export function engineOf(task: RunningTask): Link<EngineCalls> {
+  if (line) return line;
+  const port = task.host.connectService('sql');
+  const link = new Link<EngineCalls>((envelope) => port.postMessage(envelope), {});
+  port.on('message', (envelope) => link.receive(envelope));
+  port.once('close', () => {
+    line = undefined;
+    const hint = "The executor's log has the cause. DuckDB needs Linux, macOS or Windows, on x64 or arm64.";
+    link.close(new SparkError('INTERNAL_ERROR', 'The SQL engine of this executor has ended', hint));
+  });
+  line = link;
+  return link;
+}
+
+/** Runs a statement within the task's memory. A kill interrupts it, and its result lasts as long as the task. */
+export async function runStatement(task: RunningTask, request: Omit<Request, 'memoryBytes'>): Promise<void> {
+  const engine = engineOf(task);
+  const { signal } = task.cancellation;
+  const end = (): Promise<void> => engine.ask('end').catch(() => {});
+  signal.throwIfAborted();
+  signal.addEventListener('abort', end);
+  task.onCompletion(end);
+  const grant = task.memory.grantNative(Infinity);
+  try {
+    await engine.ask('run', { ...request, memoryBytes: grant.bytes });
+  } finally {
+    grant.release();
+    signal.removeEventListener('abort', end);
+    signal.throwIfAborted();
+  }
+}

@@ -1,0 +1,4 @@
+import { serve } from '../../executor/service/serve.js';
+import { startEngine } from '../engine/service.js';
+
+serve(startEngine);

@@ -1,0 +1,271 @@
+// Writes a plan as one query in DuckDB's SQL. Each node is a SELECT, and each column is named after its id, so an outer
+// reference needs nothing special.
+import { unsupported } from '../errors.js';
+import { attribute } from '../plan/build.js';
+import type { Aggregate, Attribute, Expr, Join, Plan, Recursion, Scan, Subquery, Window } from '../plan/tree.js';
+import { contains, mapChildren, outputOf } from '../plan/walk.js';
+import { type DataType, VOID } from '../types/data-type.js';
+import { duckStruct, duckType } from './duck-types.js';
+import { columnOf, ExpressionWriter } from './expressions.js';
+import { INPUT_MARK } from './fragment.js';
+
+declare module '../../core/errors.js' {
+  interface ErrorCodes {
+    RECURSION_LEVEL_LIMIT_EXCEEDED: true;
+  }
+}
+
+const JOINS = {
+  inner: 'JOIN',
+  left: 'LEFT JOIN',
+  right: 'RIGHT JOIN',
+  full: 'FULL JOIN',
+  semi: 'SEMI JOIN',
+  anti: 'ANTI JOIN',
+};
+
+/** SQL has no row of no columns. */
+export function selectList(items: readonly string[]): string {
+  return items.join(', ') || 'NULL::INTEGER AS nothing';
+}
+
+function columnsOf(plan: Plan): string[] {
+  return outputOf(plan).map(columnOf);
+}
+
+function defining(output: readonly Attribute[], values: readonly string[]): string {
+  return selectList(output.map((column, at) => `${values[at]} AS ${columnOf(column)}`));
+}
+
+function hasFloats(type: DataType): boolean {
+  return /FLOAT|DOUBLE/.test(duckType(type));
+}
+
+/** Values that an inner SELECT computes for an outer one. */
+class Lifted {
+  private readonly names = new Map<string, string>();
+
+  constructor(private readonly writer: ExpressionWriter) {}
+
+  get items(): string[] {
+    return [...this.names].map(([sql, name]) => `${sql} AS ${name}`);
+  }
+
+  readonly lift = (sql: string): string => {
+    if (!this.names.has(sql)) this.names.set(sql, this.writer.fresh());
+    return this.names.get(sql) as string;
+  };
+}
+
+/** Columns for the mergeable parts of all the aggregates, or undefined if rows must meet before they are aggregated. */
+export function partsOf(plan: Aggregate, timeZone: string): Attribute[] | undefined {
+  const writer = new ExpressionWriter(timeZone);
+  const parts: (Attribute | undefined)[] = [];
+  for (const { expr } of plan.aggregates) {
+    writer.aggregate(expr, (sql, { merge }) => {
+      parts.push(merge && !expr.distinct ? { ...attribute(expr.name, VOID), heldAs: merge.as } : undefined);
+      return sql;
+    });
+  }
+  return parts.every((part) => part !== undefined) ? parts : undefined;
+}
+
+export class PlanWriter extends ExpressionWriter {
+  /** The inputs that the text names, in order. */
+  readonly scans: Scan[] = [];
+
+  query(plan: Plan): string {
+    switch (plan.kind) {
+      case 'scan': {
+        const input = `${INPUT_MARK}${this.scans.push(plan) - 1}${INPUT_MARK}`;
+        return `SELECT ${defining(
+          plan.output,
+          plan.columns.map((at) => `p${at}`),
+        )} FROM (${input})`;
+      }
+      case 'range': {
+        const { start, end, step } = plan;
+        return `SELECT ${defining(plan.output, ['range'])} FROM range(${start}, ${end}, ${step})`;
+      }
+      case 'values':
+        return this.values(plan.rows, plan.output);
+      case 'project': {
+        const { from, values } = this.over(
+          plan.input,
+          plan.items.map(({ expr }) => expr),
+        );
+        return `SELECT ${defining(outputOf(plan), values)} FROM ${from}`;
+      }
+      case 'filter': {
+        const { from, values } = this.over(plan.input, [plan.condition]);
+        return `SELECT ${selectList(columnsOf(plan))} FROM ${from} WHERE ${values[0]}`;
+      }
+      case 'join':
+        return this.join(plan);
+      case 'aggregate':
+        return this.grouped(plan);
+      case 'window':
+        return this.windowed(plan);
+      case 'expand': {
+        const which = this.fresh();
+        const cases = (at: number): string[] =>
+          plan.projections.map((row, n) => `WHEN ${n} THEN ${this.expr(row[at])}`);
+        const values = plan.output.map((_, at) => `CASE ${which} ${cases(at).join(' ')} END`);
+        const repeated = `SELECT *, unnest(range(${plan.projections.length})) AS ${which} FROM ${this.from(plan.input)}`;
+        return `SELECT ${defining(plan.output, values)} FROM (${repeated})`;
+      }
+      case 'generate': {
+        const [list, row] = [this.fresh(), this.fresh()];
+        const rows = plan.outer ? `CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list;
+        const { from, values } = this.over(plan.input, [plan.rows]);
+        const fields = plan.generated.map((column, at) => `struct_extract(${row}, 'f${at}') AS ${columnOf(column)}`);
+        const unnested = `SELECT *, unnest(${rows}) AS ${row} FROM (SELECT *, ${values[0]} AS ${list} FROM ${from})`;
+        return `SELECT ${selectList([...columnsOf(plan.input), ...fields])} FROM (${unnested})`;
+      }
+      case 'sort':
+        return `SELECT * FROM ${this.from(plan.input)} ORDER BY ${this.order(plan.keys)}`;
+      case 'limit': {
+        const input = plan.input.kind === 'sort' ? this.query(plan.input) : `SELECT * FROM ${this.from(plan.input)}`;
+        return `${input} LIMIT ${plan.count ?? 'ALL'} OFFSET ${plan.offset}`;
+      }
+      case 'union':
+        return plan.inputs.map((input) => this.renamed(input, plan.output)).join(' UNION ALL ');
+      case 'setOperation': {
+        const [left, right] = [plan.left, plan.right].map((side) => this.renamed(side, plan.output, true));
+        return `${left} ${plan.operation} ${plan.all ? 'ALL ' : ''}${right}`;
+      }
+      case 'recursion':
+        return this.recursive(plan);
+      case 'previousRound':
+        return `SELECT ${defining(
+          plan.output,
+          plan.output.map((_, at) => `p${at}`),
+        )} FROM r${plan.id}`;
+    }
+  }
+
+  private from(plan: Plan): string {
+    return `(${this.query(plan)})`;
+  }
+
+  private renamed(plan: Plan, output: readonly Attribute[], areKeys = false): string {
+    const values = outputOf(plan).map((column) =>
+      areKeys ? this.key(columnOf(column), column.type) : columnOf(column),
+    );
+    return `SELECT ${defining(output, values)} FROM ${this.from(plan)}`;
+  }
+
+  /** Both engines group -0.0 with 0.0, but Spark always shows the group as 0.0. */
+  private key(sql: string, type: DataType): string {
+    if (!hasFloats(type) || type.kind === 'map') return sql;
+    if (type.kind === 'array') {
+      const element = this.fresh();
+      return `list_transform(${sql}, lambda ${element}: ${this.key(element, type.element)})`;
+    }
+    if (type.kind !== 'struct') return `(${sql} + CAST(0 AS ${duckType(type)}))`;
+    const fields = type.fields.map((field, at) => this.key(`struct_extract(${sql}, 'f${at}')`, field.type));
+    return `CASE WHEN ${sql} IS NOT NULL THEN ${duckStruct(fields)} END`;
+  }
+
+  private values(rows: readonly (readonly Expr[])[], output: readonly Attribute[]): string {
+    if (rows.length === 0)
+      return `SELECT ${defining(
+        output,
+        output.map(({ type }) => `NULL::${duckType(type)}`),
+      )} WHERE false`;
+    const cells = rows.map((row) => row.map((cell) => this.expr(cell)));
+    // VALUES cannot see an outer query's columns.
+    if (
+      rows.length === 1 ||
+      rows.some((row) => row.some((cell) => contains(cell, ({ kind }) => kind === 'attribute')))
+    ) {
+      return cells.map((row) => `SELECT ${defining(output, row)}`).join(' UNION ALL ');
+    }
+    const names = output.map(columnOf).join(', ') || 'nothing';
+    return `SELECT * FROM (VALUES ${cells.map((row) => `(${row.join(', ') || 0})`).join(', ')}) AS ${this.fresh()}(${names})`;
+  }
+
+  /** Expressions over a plan's rows. Their subqueries become columns first, since none may stand in a lambda. */
+  private over(input: Plan, exprs: readonly Expr[]): { from: string; values: string[] } {
+    let from = this.from(input);
+    const lift = (expr: Expr): Expr => {
+      const inner = mapChildren(expr, lift);
+      if (inner.kind !== 'subquery') return inner;
+      const column = attribute('subquery', inner.type);
+      from = `(SELECT *, ${this.subquery(inner)} AS ${columnOf(column)} FROM ${from})`;
+      return column;
+    };
+    const values = exprs.map((expr) => this.expr(lift(expr)));
+    return { from, values };
+  }
+
+  private subquery({ form, plan, values }: Subquery): string {
+    const columns = columnsOf(plan);
+    if (form === 'exists') return `EXISTS ${this.from(plan)}`;
+    const single = (): string => `(SELECT ${columns[0]} FROM ${this.from(plan)})`;
+    if (form === 'scalar') return single();
+    if (values.length === 1) return `(${this.expr(values[0])} IN ${single()})`;
+    // DuckDB's IN of several columns takes nulls as equal.
+    const equal = values.map((value, at) => `${this.expr(value)} = ${columns[at]}`).join(' AND ');
+    const some = (test: string): string => `EXISTS (SELECT 1 FROM ${this.from(plan)} WHERE ${test})`;
+    return `CASE WHEN ${some(equal)} THEN true WHEN ${some(`(${equal}) IS NULL`)} THEN NULL ELSE false END`;
+  }
+
+  private join(plan: Join): string {
+    const { type, left, right, condition, lateral } = plan;
+    const select = `SELECT ${selectList(columnsOf(plan))} FROM`;
+    const hasSubquery = condition !== undefined && contains(condition, ({ kind }) => kind === 'subquery');
+    if (!lateral && !hasSubquery) {
+      return `${select} ${this.from(left)} ${JOINS[type]} ${this.from(right)} ON ${condition ? this.expr(condition) : true}`;
+    }
+    // DuckDB takes neither as the condition of an outer join, so it becomes a filter that sees the other side's row.
+    if (type === 'full') throw unsupported('A subquery in the condition of a full outer join');
+    const [kept, other] = type === 'right' ? [right, left] : [left, right];
+    const matches = this.from(condition ? { kind: 'filter', input: other, condition } : other);
+    if (type === 'semi' || type === 'anti') {
+      return `${select} ${this.from(kept)} WHERE ${type === 'anti' ? 'NOT ' : ''}EXISTS ${matches}`;
+    }
+    return `${select} ${this.from(kept)} ${type === 'inner' ? '' : 'LEFT '}JOIN LATERAL ${matches} ON true`;
+  }
+
+  private grouped(plan: Aggregate): string {
+    const { half } = plan;
+    const lifted = new Lifted(this);
+    const keys = plan.keys.map(({ expr }) => lifted.lift(this.key(this.expr(expr), expr.type)));
+    const positions = lifted.items.map((_, at) => at + 1);
+    const partials: string[] = [];
+    let partCount = 0;
+    const results = plan.aggregates.map(({ expr }) =>
+      this.aggregate(expr, (sql, { merge }) => {
+        if (!half || !merge) return lifted.lift(sql);
+        if (half.which === 'final') return lifted.lift(merge.sql(columnOf(half.parts[partCount++])));
+        partials.push(`CAST(${lifted.lift(sql)} AS ${merge.as})`);
+        return sql;
+      }),
+    );
+    // Without an aggregate in it, a SELECT with no keys would give a row for each row.
+    if (keys.length === 0) lifted.lift('count(*)');
+    const groupBy = keys.length > 0 ? ` GROUP BY ${positions.join(', ')}` : '';
+    const values = [...keys, ...(half?.which === 'partial' ? partials : results)];
+    const inner = `SELECT ${lifted.items.join(', ')} FROM ${this.from(plan.input)}${groupBy}`;
+    return `SELECT ${defining(outputOf(plan), values)} FROM (${inner})`;
+  }
+
+  private windowed(plan: Window): string {
+    const lifted = new Lifted(this);
+    const values = [...columnsOf(plan.input), ...plan.items.map(({ expr }) => this.window(expr, lifted.lift))];
+    const inner = `SELECT ${['*', ...lifted.items].join(', ')} FROM ${this.from(plan.input)}`;
+    return `SELECT ${defining(outputOf(plan), values)} FROM (${inner})`;
+  }
+
+  private recursive({ id, anchor, step, output, maxRounds }: Recursion): string {
+    const names = output.map((_, at) => `p${at}`);
+    const next = `(SELECT max(round) + 1 FROM r${id})`;
+    const message = `'The recursion has not ended after ${maxRounds} rounds. Raise spark.sql.cteRecursionLevelLimit.'`;
+    const checked = `CASE WHEN next < ${maxRounds} THEN next ELSE ${this.fail('RECURSION_LEVEL_LIMIT_EXCEEDED', message)} END`;
+    const first = `SELECT ${[...columnsOf(anchor), 0].join(', ')} FROM ${this.from(anchor)}`;
+    const rest = `SELECT ${[...columnsOf(step), checked].join(', ')} FROM (SELECT *, ${next} AS next FROM ${this.from(step)})`;
+    const cte = `WITH RECURSIVE r${id}(${[...names, 'round'].join(', ')}) AS (${first} UNION ALL ${rest})`;
+    return `SELECT * FROM (${cte} SELECT ${defining(output, names)} FROM r${id})`;
+  }
+}
