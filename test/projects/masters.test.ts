@@ -70,8 +70,12 @@ function monorepo(type: string | undefined): string {
     'package.json': { private: true },
     'tsconfig.base.json': { compilerOptions: { useDefineForClassFields: false, experimentalDecorators: true } },
     ...opaquePackage('node_modules/.pnpm/opaque@1/node_modules/opaque'),
-    'node_modules/.pnpm/reader@1/node_modules/reader/package.json': { name: 'reader' },
-    'node_modules/.pnpm/reader@1/node_modules/reader/index.js': 'exports.setting = (name) => process.env[name];',
+    'node_modules/.pnpm/reader@1/node_modules/reader/package.json': {
+      name: 'reader',
+      type: 'module',
+      main: 'index.js',
+    },
+    'node_modules/.pnpm/reader@1/node_modules/reader/index.js': `import { env } from 'node:process'; export const setting = (name) => env[name];`,
     'node_modules/.pnpm/typed@1/node_modules/typed/package.json': { name: 'typed', type, main: 'index.ts' },
     'node_modules/.pnpm/typed@1/node_modules/typed/index.ts': 'export const cube = (n: number): number => n ** 3;',
 

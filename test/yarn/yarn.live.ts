@@ -244,6 +244,30 @@ test('dynamic allocation grows and shrinks, on the shipped Node, with secrets ou
   assert.doesNotMatch(containerLogs(id, 'launch_container.sh').join(), /hush/);
 });
 
+test("tasks have the submitter's zone, locale and variables, in both modes", async () => {
+  writeFileSync(
+    box.path('region.ts'),
+    `import assert from 'node:assert/strict';
+     import { SparkContext } from 'sparklet';
+     const look = () => [new Date(0).toLocaleString(), process.env.API_KEY?.length];
+     const expected = ['1.1.1970, 09:00:00', 4];
+     assert.deepEqual([look(), await new SparkContext().range(0, 1, 1, 1).map(look).first()], [expected, expected]);`,
+  );
+  const variables = { TZ: 'Asia/Tokyo', LC_ALL: 'de_DE.UTF-8', API_KEY: 'hush' };
+  const before = { ...box.env };
+  Object.assign(box.env, variables);
+  try {
+    for (const mode of ['client', 'cluster']) {
+      const { code, stderr } = await box.start('spark-submit', flags(mode, '--num-executors', '1', 'region.ts')).ended;
+      assert.equal(code, 0, stderr);
+      const { id } = (await application()) as ApplicationReport;
+      assert.doesNotMatch(containerLogs(id, 'launch_container.sh').join(), /hush/);
+    }
+  } finally {
+    for (const name of Object.keys(variables)) box.env[name] = before[name];
+  }
+});
+
 test('an unknown queue, a container that is too large, and nodes without Node are refused clearly', async () => {
   await box.fail(
     /no queue "nightly".*one of: default/s,

@@ -8,8 +8,8 @@ import type { BuildFailure } from 'esbuild';
 import { isTypeScript, ownerOfFile } from '../../core/closure/scripts.js';
 import { cached } from './code-cache.js';
 import { compile, compilerInputs, esbuild, type Format, hasModuleSyntax } from './compile.js';
+import { nearest, readManifest } from './project-files.js';
 import { isSparklet, resolveRequire } from './resolve.js';
-import { nearest, readText } from './tsconfig.js';
 
 /** The format of the app's first file, or `declared` for an ES module that its name or package.json makes one. */
 export type Mode = Format | 'declared';
@@ -31,7 +31,7 @@ const packageTypes = new Map<string | undefined, unknown>();
 
 function inModulePackage(file: string): boolean {
   const manifest = nearest('package.json', dirname(file));
-  if (manifest && !packageTypes.has(manifest)) packageTypes.set(manifest, JSON.parse(readText(manifest)).type);
+  if (manifest && !packageTypes.has(manifest)) packageTypes.set(manifest, readManifest(manifest).type);
   return packageTypes.get(manifest) === 'module';
 }
 

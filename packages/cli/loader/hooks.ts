@@ -5,8 +5,9 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isTypeScript, ownerOfFile } from '../../core/closure/scripts.js';
 import { compile, hasModuleSyntax } from './compile.js';
 import { formatOf, type Mode, outlineOf } from './formats.js';
+import { readJson } from './project-files.js';
 import { addedPackageOrigin, fallbackFile, isPath, isSparklet, preferredFile, resolveSparklet } from './resolve.js';
-import { readText, useProjectTsconfig } from './tsconfig.js';
+import { useProjectTsconfig } from './tsconfig.js';
 
 export interface HookData {
   mode: Mode;
@@ -57,14 +58,8 @@ function exporting(value: string, names: string[], fallback = 'value'): string {
 }
 
 function jsonModule(file: string): string {
-  const text = readText(file);
-  let keys: string[] = [];
-  try {
-    const data: unknown = JSON.parse(text);
-    if (typeof data === 'object' && data !== null && !Array.isArray(data)) keys = Object.keys(data);
-  } catch (error) {
-    throw new SyntaxError(`${file}: ${(error as Error).message}`);
-  }
+  const data = readJson(file);
+  const keys = typeof data === 'object' && data !== null && !Array.isArray(data) ? Object.keys(data) : [];
   return exporting(required(file), keys.length > MAX_JSON_EXPORTS ? [] : keys);
 }
 

@@ -6,7 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { findPackage, PACKAGES_VARIABLE, packageNameOf } from '../../core/closure/find-package.js';
 import { isTypeScript, ownerOfFile, packageFolderOf } from '../../core/closure/scripts.js';
 import { packageRoot } from '../../core/home.js';
-import { aliasedPaths, readText } from './tsconfig.js';
+import { readManifest } from './project-files.js';
+import { aliasedPaths } from './tsconfig.js';
 
 const MANIFEST = join(packageRoot, 'package.json');
 const ENDINGS = ['.ts', '.tsx', '.jsx', '.js', '.json'];
@@ -59,7 +60,7 @@ function findFile(path: string): string | undefined {
 
 function findInFolder(folder: string): string | undefined {
   const manifest = join(folder, 'package.json');
-  const main: unknown = isFile(manifest) ? JSON.parse(readText(manifest)).main : undefined;
+  const main: unknown = isFile(manifest) ? readManifest(manifest).main : undefined;
   const starts = typeof main === 'string' ? [join(folder, main), join(folder, main, 'index')] : [];
   return [...starts, join(folder, 'index')].map(findFile).find(Boolean);
 }

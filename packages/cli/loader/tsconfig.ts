@@ -1,9 +1,10 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { dirname, isAbsolute, relative, resolve } from 'node:path';
 import type { TsConfigJsonResolved } from 'get-tsconfig';
 import { SparkError } from '../../core/errors.js';
 import { cacheFile, readCached, writeCached } from './code-cache.js';
+import { nearest, readText } from './project-files.js';
 
 export interface Tsconfig {
   file: string;
@@ -25,16 +26,6 @@ let projectFile: string | undefined;
 /** Loading it takes longer than all else in starting a small app, so its answers are cached. */
 function library(): typeof import('get-tsconfig') {
   return createRequire(import.meta.url)('get-tsconfig');
-}
-
-/** The nearest file called `name`, in `folder` or above. */
-export function nearest(name: string, folder: string): string | undefined {
-  if (existsSync(join(folder, name))) return join(folder, name);
-  return folder === dirname(folder) ? undefined : nearest(name, dirname(folder));
-}
-
-export function readText(file: string): string {
-  return readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
 }
 
 /** The tsconfig that tsx would use, if it were started as this process was. */

@@ -9,8 +9,8 @@ import { packageFolderOf } from '../../core/closure/scripts.js';
 import { SparkError } from '../../core/errors.js';
 import { compile } from '../loader/compile.js';
 import { formatOf, type Mode, modeOf } from '../loader/formats.js';
+import { nearest } from '../loader/project-files.js';
 import { fallbackFile, isPath, isSparklet, preferredFile } from '../loader/resolve.js';
-import { nearest } from '../loader/tsconfig.js';
 
 /** The package in `folder` is imported as `name` from the folder `from`. */
 export interface PackageLink {

@@ -7,7 +7,8 @@ import { SparkError } from '../../core/errors.js';
 import { PackageStore } from '../../core/packing/package-store.js';
 import { type TarEntry, tarball } from '../../core/packing/tarball.js';
 import type { Settings } from '../../core/settings/settings.js';
-import { nearest, type Tsconfig, tsconfigsFor, useProjectTsconfig } from '../loader/tsconfig.js';
+import { nearest } from '../loader/project-files.js';
+import { type Tsconfig, tsconfigsFor, useProjectTsconfig } from '../loader/tsconfig.js';
 import { type App, localPath } from './app.js';
 import { findImports, isWorkspace } from './app-imports.js';
 

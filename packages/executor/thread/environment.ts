@@ -1,6 +1,5 @@
 // `process.env` in a task thread. The thread shares the variables of its process, and never changes them.
 
-import { syncBuiltinESMExports } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { type Owner, ownerOfFile } from '../../core/closure/scripts.js';
 import { describesMachine, wouldMixCredentials } from '../../core/environment/machine-variables.js';
@@ -51,7 +50,6 @@ export class TaskEnvironment {
     // An executor with a process of its own was started with these.
     this.own = new Map(inDriversProcess ? Object.entries(settings.withPrefix('spark.executorEnv.')) : []);
     process.env = new Proxy(this.shared, this.traps());
-    syncBuiltinESMExports();
   }
 
   /** The driver may have changed its variables since the stage before. */
