@@ -1,10 +1,12 @@
 // tsx is the oracle: each project runs under both, and has to print the same.
+
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { buildSync } from 'esbuild';
 import { submit } from '../closures/project.js';
+import { freePort } from '../support/processes.js';
 import { type Layout, lay, opaquePackage, tsx } from './layout.js';
 
 async function agree(folder: string, entry: string, env = {}): Promise<string> {
@@ -36,7 +38,7 @@ const SOURCES: Layout = {
   'src/data.json': { n: 7, 'not a name': 8 },
   'src/old.cts': `export const old = __filename.split('/').pop();`,
   'src/plain.cjs': `exports.plain = require('./old.cts').old;`,
-  'src/modern.mjs': `import { more } from './lib/more'; export const modern = more;`,
+  'src/modern.mjs': `import first, { more } from './lib'; export const modern = first + more;`,
   'src/names.ts': `export default function () {}
     const add = 1; function same() {} class Same {}
     function inner() { function same() {} class Same {} const add = () => {}; return [same.name, Same.name, add.name]; }
@@ -160,6 +162,35 @@ test('a type that is passed on like a value', async () => {
     'e.ts': 'export interface Row {} export const c = 1;',
   });
   assert.equal(await agree(folder, 'c.ts'), '1\n');
+});
+
+test("default imports that count on Node's rule work in CommonJS too", async () => {
+  const folder = lay({
+    'node_modules/babeled/index.js': 'exports.__esModule = true; exports.default = (n) => n + 1;',
+    'node_modules/named/index.js': 'exports.__esModule = true; exports.twice = (n) => 2 * n;',
+    'node_modules/babeled/package.json': {},
+    'node_modules/named/package.json': {},
+    'app.ts': `import { SparkContext } from 'sparklet'; import babeled from 'babeled'; import named from 'named';
+      new SparkContext().range(1, 2).map((n) => named.twice(babeled.default(n))).first().then((n) => console.log(n, typeof require));`,
+  });
+  assert.deepEqual(await submit(folder, ['app.ts']), { code: 0, stdout: '4 function\n', stderr: '' });
+});
+
+test('cluster mode and the loader name the file that is at fault', async () => {
+  const folder = lay({
+    'missing.ts': `type T = 1;\n\nimport { a } from '@/nowhere';\nconsole.log(a);`,
+    'json.mts': `import data from './bad.json'; console.log(data);`,
+    'bad.json': '{',
+  });
+  const packed = await submit(folder, [
+    '--master',
+    `spark://127.0.0.1:${await freePort()}`,
+    '--deploy-mode',
+    'cluster',
+    'missing.ts',
+  ]);
+  assert.match(packed.stderr, /missing\.ts:3: Could not resolve "@\/nowhere"/);
+  assert.match((await submit(folder, ['json.mts'])).stderr, /bad\.json: .*JSON/);
 });
 
 test('an app that esbuild has bundled, in either format', async () => {

@@ -6,6 +6,7 @@ import { isTypeScript } from '../../core/closure/scripts.js';
 import { SparkError } from '../../core/errors.js';
 import { requireWithEnv } from '../../core/require-with-env.js';
 import { cached } from './code-cache.js';
+import { reconcileDefaultImports } from './default-imports.js';
 import { exposeThis, mayNeedThis } from './expose-this.js';
 import { dropNeedlessNaming } from './keep-names.js';
 import { markScopes, mayNeedMarks } from './mark-scopes.js';
@@ -90,6 +91,6 @@ export function compile(source: string, file: string, format: Format): string {
       sourcemap: 'inline',
       sourcesContent: false,
     });
-    return exposeThis(markScopes(dropNeedlessNaming(code)));
+    return exposeThis(markScopes(dropNeedlessNaming(format === 'module' ? code : reconcileDefaultImports(code))));
   });
 }

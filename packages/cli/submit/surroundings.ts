@@ -11,7 +11,7 @@ const log = logger('cli');
 /** The driver's own engine reads these, and what they say here does not hold there. */
 const OF_THE_ENGINE = /^(SPARK(LET)?|HADOOP|YARN|TSX)_/;
 
-/** It travels sealed, and is never among the settings, which are shown. */
+/** It travels as the app's keys do, and is never among the settings, which are shown. */
 export interface Surroundings {
   variables: Record<string, string>;
   timeZone: string;
@@ -23,7 +23,7 @@ export interface Surroundings {
  * Any mention counts, as the name may be given to a helper or a schema.
  */
 export function describeSurroundings(code: string, settings: Settings): Surroundings {
-  const words = new Set(/\benv\b|env(alid|-var)/.test(code) ? code.match(/\w{2,}/g) : []);
+  const words = new Set(code.match(/\w+/g));
   const travels = (name: string): boolean => words.has(name) && !describesMachine(name) && !OF_THE_ENGINE.test(name);
   const sendsDotenv = settings.get('spark.files').some((file) => basename(file) === '.env');
   if (/["']dotenv(\/config)?["']/.test(code) && existsSync('.env') && !sendsDotenv)
