@@ -212,3 +212,20 @@ test('another major version of Node gets one warning, and the zone and locale ca
   );
   assert.match(local.stderr, /executorEnv.TZ sets the variable, but.*executorEnv.LC_ALL sets the variable, but/s);
 });
+
+test('in cluster mode an app that loads .env is told to send it, and then its tasks have the variables', async () => {
+  const folder = lay({
+    '.env': 'FROM_FILE=sent',
+    'node_modules/dotenv/package.json': { name: 'dotenv' },
+    'node_modules/dotenv/config.js': `if (require('fs').existsSync('.env')) process.loadEnvFile();`,
+    'app.ts': `import 'dotenv/config'; import { SparkContext } from 'sparklet';
+      const read = process.env.FROM_FILE && await new SparkContext().range(0, 1).map(() => process.env.FROM_FILE).first();
+      process.exitCode = read === 'sent' ? 0 : 1;`,
+  });
+  const send = (...flags) =>
+    node([join(root, 'bin/spark-submit'), ...IN_CLUSTER, ...flags, 'app.ts'], folder, cluster.env);
+  const without = await send();
+  assert.match(without.stderr, /Add --files \.env.*DRIVER_FAILED/s);
+  const { code, stderr } = await send('--files', '.env');
+  assert.deepEqual([code, stderr], [0, '']);
+});

@@ -117,7 +117,10 @@ test('an ES module imports a workspace package that is none, under another tscon
     'lib/src/index.ts': `import { twice } from 'opaque'; export const four = twice(2) + require('./zero.json');`,
     'lib/src/zero.json': '0',
     'src/fields.ts': FIELDS,
-    'app.tsx': `import { four } from 'lib'; import { field } from 'fields'; console.log(await four, field, <p />);`,
+    'app.tsx': `\uFEFF#!/usr/bin/env tsx
+      /* Once it had:
+      module.exports = four; */
+      import { four } from 'lib'; import { field } from 'fields'; console.log(await four, field, <p />);`,
   });
   assert.equal(await agree(folder, 'app.tsx', { TSX_TSCONFIG_PATH: 'other.json' }), '4 1 p\n');
 });

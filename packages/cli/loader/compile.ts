@@ -81,7 +81,7 @@ export function compile(source: string, file: string, format: Format): string {
   if (!needed && !mayNeedThis(source) && !mayNeedMarks(source)) return source;
   return cached(compilerInputs(source, file, format), () => {
     if (!needed) return exposeThis(markScopes(source));
-    const code = transform(source, file, {
+    const code = transform(source.replace(/^\uFEFF/, ''), file, {
       ...optionsFor(format, source, file),
       loader: loaderFor(file),
       platform: 'node',

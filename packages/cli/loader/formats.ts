@@ -44,7 +44,7 @@ function isWrittenAsCommonJs(source: string): boolean {
 /** Undefined for a file that could run as either. */
 export function declaredFormat(file: string, source: string): Format | undefined {
   if (/\.[cm][jt]s$/.test(file)) return file.at(-3) === 'c' ? 'commonjs' : 'module';
-  if (isTypeScript(file) && isWrittenAsCommonJs(source)) return 'commonjs';
+  if (isTypeScript(file) && isWrittenAsCommonJs(source) && outlineOf(file, source)) return 'commonjs';
   if (inModulePackage(file)) return 'module';
   return isTypeScript(file) || hasModuleSyntax(source) ? undefined : 'commonjs';
 }
