@@ -49,16 +49,19 @@ const symbol = { YES: Symbol(), NO: Symbol() };
 class Halves extends Partitioner { numPartitions = 2; getPartition(id) { return id % 2; } }`;
 const TOOL_NAMES = ['grow', 'plain', 'instance', 'symbol', 'Halves', 'holder', 'Service', 'Row'];
 
-function declarations(states: State[]): string {
-  const methods = states
-    .map(({ read, add }, i) => `read${i}() { return ${read}; } add${i}(n) { ${add('n')}; }`)
-    .join('\n');
+function declarations(states: State[], steps: Step[]): string {
+  const accesses = steps.flatMap((step) => (step.kind === 'compute' ? step.accesses : []));
+  const isUsed = (i: number, by: Access['route']) => accesses.some(({ state, route }) => state === i && route === by);
+  const methods = (by: Access['route']) =>
+    states
+      .map(({ read, add }, i) => (isUsed(i, by) ? `read${i}() { return ${read}; } add${i}(n) { ${add('n')}; }` : ''))
+      .join(' ');
   return `${TOOLS}
 ${states.map(({ declare }) => declare).join('\n')}
 ${states.map(({ read, add }, i) => `const read${i} = () => ${read}; function add${i}(n) { ${add('n')}; }`).join('\n')}
-const holder = { ${states.map((_, i) => `read${i}, add${i}`).join(', ')} };
-class Service { ${methods} }
-class Base { ${methods} }
+const holder = { ${states.map((_, i) => (isUsed(i, 'holder') ? `read${i}, add${i}, ` : '')).join('')} };
+class Service { ${methods('class')} }
+class Base { ${methods('record')} }
 class Row extends Base {
   constructor(id, value, tag) { super(); this.id = id; this.value = value; this.tag = tag; }
   with(value, tag = this.tag) { return new this.constructor(this.id, value, tag); }
@@ -115,13 +118,15 @@ export function sourceOf({ place, states: kinds, steps }: Program): Record<strin
   };
   const imports = "import { Partitioner, StorageLevel } from 'sparklet';";
   const names = [...TOOL_NAMES, ...states.flatMap((_, i) => [`state${i}`, `read${i}`, `add${i}`])].join(', ');
-  const before = { module: declarations(states), import: `import { ${names} } from './state.mjs';`, function: '' }[
-    place
-  ];
+  const before = {
+    module: declarations(states, steps),
+    import: `import { ${names} } from './state.mjs';`,
+    function: '',
+  }[place];
   const main = `${imports}
 ${before}
 export default async function (sc) {
-${place === 'function' ? declarations(states) : ''}
+${place === 'function' ? declarations(states, steps) : ''}
 const [results, cached] = [[], []];
 ${steps.map(statement).join('\n')}
 for (const rdd of cached) await rdd.unpersist();
@@ -130,6 +135,6 @@ return [...results, [${states.map(({ read }) => read)}]];
 `;
   return {
     'main.mjs': main,
-    ...(place === 'import' && { 'state.mjs': `${imports}${declarations(states)}\nexport { ${names} };\n` }),
+    ...(place === 'import' && { 'state.mjs': `${imports}${declarations(states, steps)}\nexport { ${names} };\n` }),
   };
 }
