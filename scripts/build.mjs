@@ -1,6 +1,6 @@
 // Bundles each packages/*/entries/NAME.ts into dist/NAME.js. A few shared chunks load far faster than
 // hundreds of modules, and every process and task thread pays that cost at its start.
-import { cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
@@ -51,3 +51,13 @@ await build({
     sourcemapExcludeSources: true,
   },
 });
+
+// Sparklet starts threads and processes from its own files, so it cannot live inside an app's bundle. Bundlers take
+// the `module` condition, and get a file that loads the real one when the app runs.
+mkdirSync(join(root, 'dist', 'bundled'));
+for (const [subpath, { module }] of Object.entries(JSON.parse(readFileSync(join(root, 'package.json'))).exports)) {
+  if (!module) continue;
+  const from = "typeof __filename === 'string' ? __filename : process.argv[1]";
+  const load = `process.getBuiltinModule('node:module').createRequire(${from})`;
+  writeFileSync(join(root, module), `module.exports = ${load}('sparklet${subpath.slice(1)}');\n`);
+}

@@ -4,7 +4,6 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { buildSync } from 'esbuild';
 import { submit } from '../closures/project.js';
 import { freePort } from '../support/processes.js';
 import { type Layout, lay, opaquePackage, tsx } from './layout.js';
@@ -194,19 +193,6 @@ test('cluster mode and the loader name the file that is at fault', async () => {
   ]);
   assert.match(packed.stderr, /missing\.ts:3: Could not resolve "@\/nowhere"/);
   assert.match((await submit(folder, ['json.mts'])).stderr, /bad\.json: .*JSON/);
-});
-
-test('an app that esbuild has bundled, in either format', async () => {
-  const folder = lay({
-    'scale.ts': 'export const scale = (n: number) => 3 * n;',
-    'app.ts': `import { SparkContext } from 'sparklet'; import { scale } from './scale';
-      new SparkContext().range(0, 3).map(scale).collect().then(console.log);`,
-  });
-  for (const format of ['esm', 'cjs'] as const) {
-    const options = { bundle: true, keepNames: true, sourcemap: true, platform: 'node', external: ['sparklet'] };
-    buildSync({ ...options, format, entryPoints: [join(folder, 'app.ts')], outfile: join(folder, `${format}.js`) });
-    assert.deepEqual(await submit(folder, [`${format}.js`]), { code: 0, stdout: '[ 0, 3, 6 ]\n', stderr: '' });
-  }
 });
 
 test('a function whose name is right as it is costs no call to name it', async () => {

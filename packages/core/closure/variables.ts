@@ -1,12 +1,12 @@
 // Tells which uses of captured variables, in several functions, are uses of one variable.
 import { readFileSync } from 'node:fs';
 import { Refused } from '../codec/scalars.js';
+import { warnOnce } from '../log/once.js';
 import { remembered } from './cache.js';
 import { inspectFunction, type Location, type Scope } from './inspector.js';
 import { SCOPE_MARK, UNSET } from './names.js';
 import type { Slot } from './nodes.js';
 import { scriptOf } from './scripts.js';
-import { warnOnce } from './warn-once.js';
 
 export interface Binding {
   readonly slot: Slot;
@@ -162,7 +162,7 @@ export function variablesAcross(captures: readonly Bindings[]): Binding[][] {
     if (group.some((other) => isCopyOf(use, other))) return false;
     if (captures.some(({ uses: own }) => own.includes(use) && group.some((other) => own.includes(other)))) return true;
     const message = `The functions of two operators use ${use.name}, and are taken to share that variable`;
-    warnOnce(`${message}: only under spark-submit can Sparklet be sure of it. ${stateHint(use.name)}`);
+    warnOnce('closure', `${message}: only under spark-submit can Sparklet be sure of it. ${stateHint(use.name)}`);
     return true;
   };
   return variablesOf({ uses, members: captures.flatMap((capture) => capture.members) }, scopeOf, guess);

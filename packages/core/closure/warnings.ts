@@ -1,12 +1,12 @@
 // What a function does that works on an array, and cannot in a task.
 
 import { basename } from 'node:path';
+import { warnOnce } from '../log/once.js';
 import type { Captured } from '../plan/shipped.js';
 import type { Origin } from './functions.js';
 import { type IdentityTest, identityTests } from './identity-tests.js';
 import { lostChanges } from './lost-changes.js';
 import { originalPosition } from './scripts.js';
-import { warnOnce } from './warn-once.js';
 import { asWritten } from './written-names.js';
 
 export function placeOf(origin: Origin | undefined): string {
@@ -29,6 +29,7 @@ export function warnOfChanges(origin: Origin, what: string, originOf: (f: object
   );
   if (deeds.length === 0) return;
   warnOnce(
+    'closure',
     `The function passed to ${what}${placeOf(origin)} ${deeds.join(' and ')}. Each task changes only its own copy: use an accumulator to get a value back to the driver.`,
   );
 }

@@ -1,9 +1,10 @@
 // Works out, on the driver, how the captures of one stage make one heap.
+
+import { warnOnce } from '../../log/once.js';
 import type { Captured } from '../../plan/shipped.js';
 import { holdsSharedVariables } from '../capture.js';
 import type { Slot } from '../nodes.js';
 import { type Binding, variablesAcross } from '../variables.js';
-import { warnOnce } from '../warn-once.js';
 import { identityTestsOf } from '../warnings.js';
 import type { Moment } from './moment.js';
 import { assignPlaces, Placed } from './places.js';
@@ -101,6 +102,7 @@ function warnOfCopies(parts: readonly StagePart[]): void {
       });
       if (sources.some((captured) => snapshotOf(captured)?.objects.includes(object))) continue;
       warnOnce(
+        'closure',
         `${subject} compares its records with the object ${name} by identity, which can never match: they come from a collection, a file, a shuffle or a cache, and so hold copies. Compare a field of it, or use a string or Symbol.for() in its place.`,
       );
     }
