@@ -1,11 +1,10 @@
-import { createRequire } from 'node:module';
 import type { Command } from 'commander';
 import { SparkError } from '../core/errors.js';
+import { requireCompiled } from '../core/require-compiled.js';
 import { onlySparkKeys } from '../core/settings/files.js';
 import type { Assignment } from '../core/settings/layers.js';
 
-// Requiring it skips the scan for named exports that an import of CommonJS costs.
-export const commander = createRequire(import.meta.url)('commander') as typeof import('commander');
+export const commander = requireCompiled<typeof import('commander')>('commander');
 
 export function newCommand(name: string, description: string): Command {
   return new commander.Command(name).description(description).showHelpAfterError(`Run ${name} --help for the options.`);

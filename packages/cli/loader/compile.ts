@@ -1,10 +1,11 @@
+import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
 import type { Loader, TransformFailure, TransformOptions } from 'esbuild';
 import { isTypeScript } from '../../core/closure/scripts.js';
 import { SparkError } from '../../core/errors.js';
-import { requireWithEnv } from '../../core/require-with-env.js';
+import { withEnv } from '../../core/with-env.js';
 import { cached } from './code-cache.js';
 import { reconcileDefaultImports } from './default-imports.js';
 import { exposeThis, mayNeedThis } from './expose-this.js';
@@ -16,7 +17,7 @@ export type Format = 'module' | 'commonjs';
 
 export function esbuild(): typeof import('esbuild') {
   // One short-lived process per file costs less than esbuild's thread and service, and leaves nothing running.
-  return requireWithEnv('esbuild', 'ESBUILD_WORKER_THREADS', '0');
+  return withEnv('ESBUILD_WORKER_THREADS', '0', () => createRequire(import.meta.url)('esbuild'));
 }
 
 export function transform(source: string, file: string, options: TransformOptions): string {

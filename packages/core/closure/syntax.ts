@@ -1,12 +1,19 @@
-import { createRequire } from 'node:module';
 import type { AnyNode, Options, Program, Token } from 'acorn';
 import { Refused } from '../codec/scalars.js';
 import { messageOf } from '../errors.js';
+import { requireCompiled } from '../require-compiled.js';
 
-const require = createRequire(import.meta.url);
+let loadedAcorn: typeof import('acorn') | undefined;
+let loadedEslintScope: typeof import('eslint-scope') | undefined;
 
 export function acorn(): typeof import('acorn') {
-  return require('acorn');
+  loadedAcorn ??= requireCompiled<typeof import('acorn')>('acorn');
+  return loadedAcorn;
+}
+
+export function eslintScope(): typeof import('eslint-scope') {
+  loadedEslintScope ??= requireCompiled<typeof import('eslint-scope')>('eslint-scope');
+  return loadedEslintScope;
 }
 
 export function childrenOf(node: AnyNode): AnyNode[] {
@@ -82,9 +89,8 @@ export interface FreeReference {
 }
 
 function scopesOf(program: Program): ReturnType<typeof import('eslint-scope').analyze> {
-  const { analyze } = require('eslint-scope') as typeof import('eslint-scope');
   const options = { ecmaVersion: 2022, sourceType: 'script', ignoreEval: true, fallback: 'iteration' } as const;
-  return analyze(program as never, options);
+  return eslintScope().analyze(program as never, options);
 }
 
 /** The variables that `node` declares, with the identifiers that refer to each. */
