@@ -6,18 +6,22 @@ type Convert = (text: string) => number;
 
 const builtInSplit = String.prototype.split;
 
-const [MINUS, POINT, ZERO] = [45, 46, 48];
+/** V8 boxes the result of a function that names the global `NaN` on a path not yet run. The pattern keeps the bundler from inlining it. */
+const [NO_NUMBER] = [Number.NaN];
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
 /** Up to here the digits and the power of ten are exact doubles, so their quotient is rounded once, correctly. */
 const MAX_DIGITS = 15;
 const POWERS_OF_TEN = Float64Array.from({ length: MAX_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
-/** Where the last `leadingDecimal` stopped. */
+/** Where the last number that was read ends. */
 let stop = 0;
 
 /** The value of a short plain decimal such as `-12.5` at `start`, and NaN if there is none. */
 function leadingDecimal(text: string, start: number): number {
   const { length } = text;
-  if (start === length) return Number.NaN;
+  if (start === length) return NO_NUMBER;
   // Arithmetic, since a branch on the signs of real data is mispredicted half of the time.
   const negative = ((text.charCodeAt(start) ^ MINUS) - 1) >>> 31;
   let at = start + negative;
@@ -31,15 +35,15 @@ function leadingDecimal(text: string, start: number): number {
   }
   stop = at;
   const digits = at - start - negative - (point < 0 ? 0 : 1);
-  if (digits === 0 || digits > MAX_DIGITS) return Number.NaN;
+  if (digits === 0 || digits > MAX_DIGITS) return NO_NUMBER;
   if (point >= 0) value /= POWERS_OF_TEN[at - 1 - point];
   return value * (1 - 2 * negative);
 }
 
 function plainDecimal(text: unknown): number {
-  if (typeof text !== 'string' || text.length > MAX_DIGITS + 2) return Number.NaN;
+  if (typeof text !== 'string' || text.length > MAX_DIGITS + 2) return NO_NUMBER;
   const value = leadingDecimal(text, 0);
-  return stop === text.length ? value : Number.NaN;
+  return stop === text.length ? value : NO_NUMBER;
 }
 
 // Arrows, which have no `prototype` to hide the built-in's.
@@ -77,28 +81,34 @@ function split(text: string, separator: string): string[] | undefined {
   return fields;
 }
 
-function readsNumbers(convert: Convert): boolean {
-  return convert === toNumber || convert === toFloat || convert === Number || convert === Number.parseFloat;
+function isBuiltInReader(convert: Convert): boolean {
+  return convert === Number || convert === Number.parseFloat;
 }
 
-/** `text.split(separator).map(convert)` without making a string of each field, or undefined. */
+/** Apart, since V8 inlines a parsing function into its loop only while all that it has inlined itself is short. */
+function otherField(text: string, start: number, separator: string, convert: Convert): number {
+  const found = text.indexOf(separator, start);
+  const end = found < 0 ? text.length : found;
+  const value = convert(text.substring(start, end));
+  stop = end;
+  return value;
+}
+
+/** `text.split(separator).map(convert)` without making a string of each field. The separator is no part of a number. */
 function splitNumbers(text: string, separator: string, convert: Convert): number[] | undefined {
   const code = separator.charCodeAt(0);
-  const mayBeInNumber = code >= MINUS && code <= ZERO + 9;
-  if (mayBeInNumber || text.split !== builtInSplit || !readsNumbers(convert)) return undefined;
+  if (text.split !== builtInSplit) return undefined;
+  if (convert !== toNumber && convert !== toFloat && !isBuiltInReader(convert)) return undefined;
   const { length } = text;
   let count = 0;
   for (let start = 0; start <= length; count++) {
     if (count === MAX_FIELDS) return undefined;
     let value = leadingDecimal(text, start);
-    let end = stop;
-    if (Number.isNaN(value) || (end < length && text.charCodeAt(end) !== code)) {
-      end = text.indexOf(separator, start);
-      if (end < 0) end = length;
-      value = convert(text.substring(start, end));
+    if (Number.isNaN(value) || (stop < length && text.charCodeAt(stop) !== code)) {
+      value = otherField(text, start, separator, convert);
     }
     fieldValues[count] = value;
-    start = end + 1;
+    start = stop + 1;
   }
   const numbers = new Array<number>(count);
   for (let i = 0; i < count; i++) numbers[i] = fieldValues[i];

@@ -34,6 +34,7 @@ export class TextCalls {
     const separator = split?.arguments[0].type === 'Literal' && split.arguments[0].value;
     const text = split && pureText(receiverOf(split));
     if (!text || typeof separator !== 'string' || separator.length !== 1) return [];
+    if (split !== node && /[-.\d]/.test(separator)) return [];
     this.taken.add(split);
     const name = split === node ? '$split' : '$splitNumbers';
     this.builtins.add(name);
