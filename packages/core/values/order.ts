@@ -1,3 +1,4 @@
+import { SparkError } from '../errors.js';
 import { classNameOf, Kind, kindOf, type TypedArray } from './kinds.js';
 
 /** The total order of keys. An object with its own `valueOf` or `Symbol.toPrimitive` sorts as `<` has it. */
@@ -21,6 +22,13 @@ function primitiveOf(key: object): unknown {
   const { [Symbol.toPrimitive]: convert, valueOf: unwrap } = key as Record<PropertyKey, unknown>;
   if (typeof convert === 'function') return convert.call(key, 'number');
   const value: unknown = typeof unwrap === 'function' && unwrap !== Object.prototype.valueOf ? unwrap.call(key) : key;
+  if (typeof value === 'string' && ('cmp' in key || 'comparedTo' in key)) {
+    throw new SparkError(
+      'INVALID_KEY',
+      `A decimal such as ${value} cannot be put in order: \`<\` compares it as text, which puts 9 after 10`,
+      'Sort by Number(amount), or give max, min, top or takeOrdered a comparator such as (a, b) => a.cmp(b).',
+    );
+  }
   return typeof value === 'object' ? key : value;
 }
 
