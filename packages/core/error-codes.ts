@@ -29,6 +29,7 @@ declare module './errors.js' {
     REFERENCE_MISSING: true;
     RESOURCE_MISSING: true;
     RPC_FAILED: true;
+    SET_UP_FAILED: true;
     TIMED_OUT: true;
     TLS_FAILED: true;
     UNKNOWN_CLASS: true;

@@ -1,4 +1,5 @@
 import type { AnyNode, ImportDeclaration, Program } from 'acorn';
+import { SHELL_VARIABLES } from '../../core/closure/names.js';
 import { acorn, childrenOf } from '../../core/closure/syntax.js';
 import { transform } from '../loader/compile.js';
 
@@ -10,7 +11,6 @@ export interface Entry {
   names: string[];
 }
 
-const VARIABLES = '__sparkletVariables';
 const LOAD = '__sparkletLoad';
 const UNFINISHED = /end of file|Expected "\*\/"|Unterminated (template|string) literal/;
 
@@ -58,7 +58,7 @@ function rewrite(code: string, program: Program): Entry {
       replace(end, end, ';');
     } else if (node.type === 'FunctionDeclaration') {
       names.push(node.id.name);
-      hoisted.push(`${VARIABLES}.${node.id.name} = ${node.id.name};`);
+      hoisted.push(`${SHELL_VARIABLES}.${node.id.name} = ${node.id.name};`);
     } else if (node.type === 'ImportDeclaration') {
       names.push(...node.specifiers.map((specifier) => specifier.local.name));
       replace(start, end, importCall(node));
@@ -69,7 +69,7 @@ function rewrite(code: string, program: Program): Entry {
       replace(end - 1, end, ')];');
     }
   }
-  const head = `module.exports = (${VARIABLES}, ${LOAD}) => { with (${VARIABLES}) return (async () => { 'use strict';`;
+  const head = `module.exports = (${SHELL_VARIABLES}, ${LOAD}) => { with (${SHELL_VARIABLES}) return (async () => { 'use strict';`;
   return { code: `${head}${hoisted.join('')}${body}${code.slice(done)}\nreturn []; })(); };`, names };
 }
 

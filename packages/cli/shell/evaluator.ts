@@ -1,6 +1,7 @@
 import { builtinModules, createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { runInNewContext } from 'node:vm';
+import { useShellVariables } from '../../core/closure/set-up/outer-variables.js';
 import { evaluateCommonJs } from '../../core/private-apis.js';
 import { compileEntry } from './entry.js';
 
@@ -43,6 +44,7 @@ export class Evaluator {
         Object.defineProperty(variables, name, { get: () => require(name), set, configurable: true });
     }
     Object.assign(variables, initial, { _: undefined });
+    useShellVariables(variables);
   }
 
   /** Throws if `source` does not compile. The function that it gives runs it. */

@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import type { Class } from '../codec/kinds.js';
-import { pack } from '../codec/pack.js';
 import { Refused } from '../codec/scalars.js';
 import { SparkError } from '../errors.js';
 import type { Captured } from '../plan/shipped.js';
@@ -9,6 +8,7 @@ import { allClasses, type ClassEntry, classEntry, classResource } from './class-
 import type { ShippedForm } from './engine-values.js';
 import { type Origin, originOf } from './functions.js';
 import { keepSnapshot } from './heap/snapshot.js';
+import { packClosure } from './nodes.js';
 import { ScopeReader } from './scope-reader.js';
 import type { Template } from './template.js';
 import { noteIdentityTests, placeOf, warnOfChanges } from './warnings.js';
@@ -54,7 +54,7 @@ class CaptureSession implements Session {
   write(value: unknown): { writer: ClosureWriter; bytes: Uint8Array } {
     const writer = new ClosureWriter(this);
     try {
-      const bytes = pack(0, writer.writeClosure(value));
+      const bytes = packClosure(writer.writeClosure(value));
       for (const template of writer.functions.templates) this.templates.push(template);
       for (const entry of writer.functions.classes.keys()) this.classes.add(entry);
       return { writer, bytes };
@@ -69,6 +69,7 @@ class CaptureSession implements Session {
     const { immutable } = writer;
     const captured: Captured<T> = { kind: 'captured', bytes, codeId: codeId ?? codeIdOf(this.templates), immutable };
     if (this.engineObjects.length > 0) keptAlive.set(captured, this.engineObjects);
+    else if (writer.isPure) captured.pure = true;
     if (this.classes.size > 0) heldClasses.set(captured, this.classes);
     if (!apart && writer.functions.templates.length > 0) keepSnapshot(captured, writer.snapshot());
     for (const entry of this.classes) meet(entry);

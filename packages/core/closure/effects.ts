@@ -12,6 +12,8 @@ export interface Effects {
   changes: boolean;
   /** It gives the argument to code that may change it unseen. */
   handsOn: boolean;
+  /** It gives the argument to a function that the source does not name, as in `rules.forEach((rule) => rule(row))`. */
+  handsToAny?: boolean;
   returned: Depth;
 }
 
@@ -152,6 +154,9 @@ class Flow {
     if (own === 0 && CHANGING.test(name) && (name !== 'add' || !helpers.has(name))) effects.changes = true;
     effects.changes ||= helperEffects(name, 'this', own).changes;
     effects.changes ||= depths.some((depth, position) => helperEffects(name, position, depth).changes);
+    effects.handsToAny ||=
+      (depths.includes(0) && (text === '' || this.syntax.variables.has(node.callee))) ||
+      depths.some((depth, position) => helperEffects(name, position, depth).handsToAny);
     const reads = text.startsWith('Math.') || LISTING.test(name) || VISITING.test(name);
     effects.handsOn ||= !reads && Math.min(own, ...depths) === 0;
   }
@@ -227,7 +232,8 @@ function helperEffects(name: string, position: number | 'this', depth: Depth): E
   if (depth > MAX_DEPTH) return NONE;
   const all = (helpers.get(name) ?? []).map((source) => effectsOn(source, position, depth));
   const returned = Math.min(...all.map((effects) => effects.returned));
-  return { changes: all.some((effects) => effects.changes), handsOn: false, returned };
+  const handsToAny = all.some((effects) => effects.handsToAny);
+  return { changes: all.some((effects) => effects.changes), handsOn: false, handsToAny, returned };
 }
 
 /** What the function does to its argument at `position`. With a `depth` of 1, to the items of a new list there. */

@@ -1,4 +1,6 @@
 import type { AnyNode } from 'acorn';
+import { constantsOf } from '../codec/constants.js';
+import { ownerOf } from '../codec/kinds.js';
 import { rootOf, type Source, Surroundings } from './paths.js';
 import { variablesOf } from './syntax.js';
 import { asWritten } from './written-names.js';
@@ -30,7 +32,9 @@ export function identityTests(source: Source): IdentityTest[] {
   const objectAt = (node: AnyNode): object | undefined => {
     const variable = code.variable(rootOf(node));
     const value = variable && code.follow(node, variable.value);
-    return typeof value === 'object' && value !== null ? value : undefined;
+    if (typeof value !== 'object' || value === null) return undefined;
+    const type = ownerOf(Object.getPrototypeOf(value) ?? {});
+    return type && constantsOf(type).has(value) ? undefined : value;
   };
   const compared = code.nodes.flatMap(comparisonsIn).filter(([, other]) => objectAt(other));
   if (compared.length === 0) return [];

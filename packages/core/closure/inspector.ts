@@ -1,5 +1,6 @@
 import type { Debugger, Runtime, Session } from 'node:inspector';
 import { createRequire } from 'node:module';
+import timers from 'node:timers';
 import { SparkError } from '../errors.js';
 
 /** Zero-based, in the code that V8 ran. */
@@ -23,8 +24,10 @@ interface Connection {
   readonly trayId: string;
 }
 
-/** Every handle but the tray's is in this group, and released before the call that made it returns. */
+/** Every handle but the tray's is in this group. A release costs as much as a question, so it serves many. */
 const GROUP = 'sparklet';
+const MAX_UNRELEASED = 64;
+const RELEASE_DELAY_MS = 20;
 
 let connection: Connection | undefined;
 
@@ -70,12 +73,24 @@ export function post<T>(method: string, params?: object): T {
   return send(connect().session, method, params);
 }
 
+// Taken now, as an app's tests may fake them.
+const { clearTimeout, setTimeout } = timers;
+let unreleased = 0;
+let releaseTimer: NodeJS.Timeout | undefined;
+
+function release(): void {
+  unreleased = 0;
+  clearTimeout(releaseTimer);
+  post('Runtime.releaseObjectGroup', { objectGroup: GROUP });
+}
+
 function releasing<T>(use: () => T): T {
   try {
     return use();
   } finally {
     connect().tray.values = [];
-    post('Runtime.releaseObjectGroup', { objectGroup: GROUP });
+    if (++unreleased === MAX_UNRELEASED) release();
+    else if (unreleased === 1) releaseTimer = setTimeout(release, RELEASE_DELAY_MS).unref();
   }
 }
 
@@ -162,8 +177,8 @@ export function allScripts(): Debugger.ScriptParsedEventDataType[] {
   return scripts;
 }
 
-/** The bytes that a module was compiled from. Cloning it announces its script again, which tells it from the others. */
-export function wasmBytecode(module: WebAssembly.Module): Buffer | undefined {
+/** The bytes that a WebAssembly module was compiled from. Cloning it announces its script again, which tells it from the others. */
+export function wasmBytecode(module: object): Buffer | undefined {
   let latest: string | undefined;
   let bytecode: string | undefined;
   const onScript = ({ scriptId }: Debugger.ScriptParsedEventDataType): void => {
@@ -177,6 +192,17 @@ export function wasmBytecode(module: WebAssembly.Module): Buffer | undefined {
     if (latest) ({ bytecode } = post<{ bytecode?: string }>('Debugger.getScriptSource', { scriptId: latest }));
   });
   return bytecode === undefined ? undefined : Buffer.from(bytecode, 'base64');
+}
+
+export function sourcesOf(scriptIds: readonly string[]): string[] {
+  let sources: string[] = [];
+  const read = (): void => {
+    sources = scriptIds.map(
+      (scriptId) => post<Debugger.GetScriptSourceReturnType>('Debugger.getScriptSource', { scriptId }).scriptSource,
+    );
+  };
+  if (scriptIds.length > 0) debugging('Debugger.paused', () => undefined, read);
+  return sources;
 }
 
 /** The `this` of the innermost running function of a script whose current position `accepts`. */

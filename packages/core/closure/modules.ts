@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import { pack, unpack } from '../codec/pack.js';
 import { SparkError } from '../errors.js';
 import { packageRoot } from '../home.js';
@@ -45,7 +45,9 @@ export interface Loaders {
 
 /** `require` and `import` as code in `file` has them. The file need not exist. */
 export function loadersAt(file: string = ENGINE_FILE): Loaders {
-  const load = evaluateCommonJs('module.exports = (name, options) => import(name, options);', file);
+  // Under the file's own name, it would take the place of that file's source map.
+  const sibling = join(dirname(file), `[import]${extname(file)}`);
+  const load = evaluateCommonJs('module.exports = (name, options) => import(name, options);', sibling);
   return { require: createRequire(file), import: load as Loaders['import'] };
 }
 
@@ -71,10 +73,22 @@ export function packageModule(folder: string, file: string, isModule: boolean, e
 }
 
 let published = new Set<string>();
+const used = new Map<string, string | undefined>();
+
+/** The folders of the packages that tasks use, each with the id of one of its files that they load, if one is known. */
+export function usedPackages(): ReadonlyMap<string, string | undefined> {
+  return used;
+}
+
+/** What a thread of this process needs to load these modules, and those that captures name. */
+export function moduleResources(ids: readonly string[]): Map<string, Uint8Array> {
+  return new Map([...published, ...ids].map((id) => [`module/${id}`, pack(0, packageFiles.get(id))]));
+}
 
 /** Makes a module available to tasks. Packages are read and hashed only here, once they are really used. */
-export function publishModule(id: string): void {
+export function publishModule(id: string, isUsed = true): void {
   const source = packageFiles.get(id);
+  if (source && isUsed && !used.get(source.folder)) used.set(source.folder, source.file ? id : undefined);
   if (!source || published.has(id)) return;
   const packages = options.shipsPackages || needsOurSparklet(source.folder) ? publishPackage(source.folder) : undefined;
   publishResource(`module/${id}`, pack(0, { ...source, packages }));
@@ -85,13 +99,17 @@ export function publishModule(id: string): void {
 export function republishModules(): void {
   const ids = published;
   published = new Set();
-  for (const id of ids) publishModule(id);
+  for (const id of ids) publishModule(id, false);
 }
 
 function locate(id: string): PackageFile {
   const source = packageFiles.get(id) ?? (unpack(fetchResource(`module/${id}`)) as PackageFile);
   if (!source.packages || options.scratchDir === undefined) return source;
   return { ...source, folder: installPackages(source.packages, options.scratchDir) };
+}
+
+export function folderOfModule(id: string): string {
+  return locate(id).folder;
 }
 
 /** Loaders that find the package `id` by its name. `file` is the driver's file that imports it. */

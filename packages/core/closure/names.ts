@@ -30,3 +30,6 @@ export function privateKey(name: string): symbol {
 
 /** Stands for the value of a variable whose declaration has not run yet. */
 export const UNSET: unique symbol = Symbol.for('sparklet unset');
+
+/** The parameter through which an entry of the shell gets the shell's variables. */
+export const SHELL_VARIABLES = '__sparkletVariables';

@@ -1,5 +1,6 @@
 import type { Graph } from '../codec/graph.js';
 import { LINK_KEY } from '../codec/objects.js';
+import { packer } from '../codec/pack.js';
 import { Tag } from '../codec/scalars.js';
 import type { Template } from './template.js';
 
@@ -90,4 +91,21 @@ export interface Closure {
   shared: Slot[][];
   /** The nodes that are weak collections. */
   weak: number[];
+}
+
+/** Describing these would take most of the time that a small closure takes to pack and to unpack. */
+const closurePacker = packer([
+  ['graph', 'shared', 'weak'] satisfies (keyof Closure)[],
+  ['root', 'nodes'] satisfies (keyof Graph)[],
+  [LINK_KEY],
+  ['template', 'name', 'slots', 'earlySlots', 'properties', 'prototypeProperties'] satisfies (keyof FunctionNode)[],
+  ['id', 'body', 'file', 'line'] satisfies (keyof Template)[],
+]);
+
+export function packClosure(closure: Closure): Uint8Array {
+  return closurePacker.pack(0, closure);
+}
+
+export function unpackClosure(bytes: Uint8Array): Closure {
+  return closurePacker.unpack(bytes) as Closure;
 }

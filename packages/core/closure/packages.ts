@@ -55,7 +55,7 @@ function readManifest(folder: string): { name: string; needs: string[] } {
   return { name, needs: Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }) };
 }
 
-function dependenciesOf(folder: string): Installed['dependencies'] {
+export function dependenciesOf(folder: string): Installed['dependencies'] {
   return readManifest(folder).needs.flatMap((name): Installed['dependencies'] => {
     const place = name === 'sparklet' || name.startsWith('@types/') ? undefined : findPackage(name, folder);
     return place ? [[name, place]] : [];

@@ -2,7 +2,6 @@ import { promisify } from 'node:util';
 import { GraphReader } from '../codec/graph.js';
 import type { Class } from '../codec/kinds.js';
 import { createObject, fillObject, raiseProperties } from '../codec/objects.js';
-import { unpack } from '../codec/pack.js';
 import { isTagged, Tag, type Tagged } from '../codec/scalars.js';
 import { SparkError } from '../errors.js';
 import { addClass, classEntry, classWithId } from './class-table.js';
@@ -19,6 +18,7 @@ import {
   linkTo,
   NodeTag,
   type Slot,
+  unpackClosure,
 } from './nodes.js';
 import { completePrototype, type Members } from './package-values/prototypes.js';
 import { newEnvironment } from './template.js';
@@ -61,7 +61,7 @@ export class ClosureReader extends GraphReader {
     private readonly host: Host,
     private readonly links: Links | undefined,
   ) {
-    const closure = unpack(bytes) as Closure;
+    const closure = unpackClosure(bytes);
     super(closure.graph);
     this.closure = closure;
   }
@@ -167,7 +167,7 @@ export class ClosureReader extends GraphReader {
     let entry = identity && classWithId(identity.id);
     // The driver has the class itself.
     if (entry && !entry.built) return entry.value;
-    if (entry?.built?.templateId !== template.id) {
+    if (entry?.built?.templateId !== template.id || entry.built.isSpoilt) {
       const environment = newEnvironment(template);
       for (let slot = 0; slot < earlySlots; slot++) environment.set(slot, this.value(slots[slot]));
       const value = environment.evaluate() as Class;

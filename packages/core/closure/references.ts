@@ -183,6 +183,12 @@ export function findReference(value: object, script: Script | undefined, search 
   return found;
 }
 
+/** Says where the other side finds a value that is no longer there on this one. */
+export function nameValue(value: object, reference: Reference): void {
+  references.set(value, reference);
+  unexported.delete(value);
+}
+
 /** A native function may come from a package's compiled addon. */
 function findAddon(value: object): Reference | undefined {
   const files = Object.keys(require.cache);

@@ -64,6 +64,12 @@ function listScripts(): void {
   }
 }
 
+/** By id, in the order of loading. */
+export function loadedScripts(): ReadonlyMap<string, Script> {
+  listScripts();
+  return scripts;
+}
+
 /** The scripts of the package that `script` is part of, in the order of loading. */
 export function scriptsBeside(script: Script): Script[] {
   if (script.isModule === undefined) listScripts();

@@ -23,7 +23,8 @@ export function captureAt<F extends object>(f: F, what: string, place: () => str
   const source = sourceOf(f);
   if (!isSelfContained(f, source)) return capture(f, what);
   // Each operator has an object of its own, by which a task finds the states of classes as that operator saw them.
-  return { ...remembered(captures, `${place()}\n${source}`, () => capture(f, what, { apart: true })) } as Captured<F>;
+  const captured = remembered(captures, `${place()}\n${source}`, () => capture(f, what, { apart: true }));
+  return { ...captured, selfContained: true } as Captured<F>;
 }
 
 /** A package's function is captured in a way that depends on the context's master. */

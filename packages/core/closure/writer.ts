@@ -1,4 +1,5 @@
 import { isModuleNamespaceObject, isProxy } from 'node:util/types';
+import { constantsOf } from '../codec/constants.js';
 import { GraphWriter } from '../codec/graph.js';
 import { type Class, lineageOf, ownerOf } from '../codec/kinds.js';
 import { lowerObject, lowerParts } from '../codec/objects.js';
@@ -15,6 +16,8 @@ import { publishModule, type Reference } from './modules.js';
 import { type Brand, type Closure, linkTo, NodeTag } from './nodes.js';
 import { BUILD_THERE_HINT, indexPackageOf, ownValueReference, refuseIfHollow } from './package-values/own-values.js';
 import { membersOf } from './package-values/prototypes.js';
+import { sharerOf } from './package-values/record-names.js';
+import { changesNoObject } from './purity.js';
 import { findReference, globalObjectReference, moduleExporting } from './references.js';
 import { noteShipped } from './set-up/shipped.js';
 import { sharedSlots } from './variables.js';
@@ -46,6 +49,8 @@ export class ClosureWriter extends GraphWriter {
   readonly exact = true;
   readonly functions: FunctionWriter = new FunctionWriter(this);
   private holdsData = false;
+  private mayChangeObjects = false;
+  private readonly constants = new Map<Class, Map<object, string>>();
   private readonly weakCollections: WeakCollection[] = [];
   private readonly brandingClasses = new Map<object, [Class, Source][]>();
 
@@ -55,6 +60,10 @@ export class ClosureWriter extends GraphWriter {
 
   get immutable(): boolean {
     return !this.holdsData && this.functions.immutable;
+  }
+
+  get isPure(): boolean {
+    return this.immutable && !this.mayChangeObjects;
   }
 
   writeClosure(root: unknown): Closure {
@@ -107,6 +116,8 @@ export class ClosureWriter extends GraphWriter {
 
   private lowerValue(value: object | symbol): unknown {
     const own = typeof value === 'function' ? undefined : ownValueReference(value);
+    const sharer = own?.path.at(-1) === 'prototype' && sharerOf(value as object);
+    if (sharer) return this.lowerPrototype(sharer as Class);
     if (own) return this.lowerReference(own);
     if (typeof value === 'symbol') {
       if (!symbolIds.has(value)) symbolIds.set(value, symbolCount++);
@@ -125,6 +136,7 @@ export class ClosureWriter extends GraphWriter {
 
   private lowerReference(reference: Reference): Tagged {
     publishModule(reference.module);
+    this.mayChangeObjects = true;
     return [undefined, NodeTag.reference, reference];
   }
 
@@ -182,6 +194,13 @@ export class ClosureWriter extends GraphWriter {
     const origin = owner && lineageOf(prototype).prototypes.length > 0 && this.session.origin(owner);
     if (!origin) return undefined;
     const script = 'script' in origin ? origin.script : undefined;
+    if (origin.kind === 'reference' && script?.owner === 'package') {
+      if (!this.constants.has(owner)) this.constants.set(owner, constantsOf(owner));
+      const name = this.constants.get(owner)?.get(value) ?? '';
+      // As `DayOfWeek.MONDAY`. One that is called `default` or `instance` is rather the app's to change.
+      if (/^[A-Z]/.test(name))
+        return this.lowerReference({ ...origin.reference, path: [...origin.reference.path, name] });
+    }
     // Searching for each instance of a large collection would take too long.
     const reference = findReference(value, script, !this.brandingClasses.has(prototype));
     return reference && this.lowerReference(reference);
@@ -251,6 +270,7 @@ export class ClosureWriter extends GraphWriter {
 
   private lowerSource(f: object, origin: Source): Tagged {
     noteShipped(f, origin);
+    this.mayChangeObjects ||= origin.analysis.requires.length > 0 || !changesNoObject(origin.analysis);
     try {
       return [undefined, NodeTag.function, this.functions.lower(f, origin)];
     } catch (error) {

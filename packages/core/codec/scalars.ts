@@ -16,6 +16,8 @@ export const Tag = {
   class: 10,
   /** A symbol or an instance that a package keeps, such as a locale. It is named in the list of classes. */
   packageObject: 11,
+  /** A static instance: its class's position, its name there, and a copy of it. */
+  constant: 12,
   /** Tags from here on occur only in captured closures, which are never stored. */
   firstOfClosures: 16,
 } as const;

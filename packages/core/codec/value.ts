@@ -8,8 +8,9 @@ import {
   nameOfSymbol,
   resolveClass,
 } from './classes.js';
+import { constantOr, constantsOf } from './constants.js';
 import { type Graph, GraphReader, GraphWriter } from './graph.js';
-import { type Class, lineageOf } from './kinds.js';
+import { type Class, lineageOf, ownerOf } from './kinds.js';
 import { createObject, fillObject, type Lowering, lowerObject, type Raising } from './objects.js';
 import { damaged, pack, unpack } from './pack.js';
 import { hasIdentity, isTagged, isTaggedScalar, lowerScalar, Refused, raiseScalar, Tag } from './scalars.js';
@@ -35,6 +36,7 @@ class ClassList {
   readonly names: ClassName[] = [];
   /** By position: the prototype of a package's class, or false. */
   private readonly ofPackage: (object | false)[] = [];
+  private readonly constants: Map<object, string>[] = [];
   private readonly positions = new Map<object | symbol, number>();
 
   position(key: object | symbol, name: (key: never) => ClassName): number {
@@ -52,9 +54,13 @@ class ClassList {
     this.ofPackage[position] ??= isPackageClass(this.names[position]) && prototype;
     const kept =
       this.ofPackage[position] && (this.positions.has(value) || nameOfKeptInstance(value, this.names[position]));
-    return kept
-      ? [undefined, Tag.packageObject, this.position(value, () => kept as ClassName)]
-      : lowerObject(value, lowering);
+    if (kept) return [undefined, Tag.packageObject, this.position(value, () => kept as ClassName)];
+    const lowered = lowerObject(value, lowering);
+    // A graph's objects are filled last, too late to compare one with its class's constant.
+    if (lowering instanceof GraphWriter) return lowered;
+    this.constants[position] ??= constantsOf(ownerOf(prototype) ?? { prototype });
+    const name = this.constants[position].get(value);
+    return name === undefined ? lowered : [undefined, Tag.constant, position, name, lowered];
   }
 
   lower(value: object | symbol, lowering: Lowering): unknown {
@@ -151,6 +157,9 @@ class TreeReader implements Raising {
     if (--this.objectsLeft < 0) throw damaged('it holds more objects than bytes');
     if (isTaggedScalar(lowered)) return raiseScalar(lowered);
     if (isNamed(lowered)) return classAt(this.classes, lowered[2]);
+    if (isTagged(lowered) && lowered[1] === Tag.constant) {
+      return constantOr(this.value(lowered[4]) as object, classAt(this.classes, lowered[2]), String(lowered[3]));
+    }
     const shell = createObject(lowered, this);
     fillObject(shell, lowered, this);
     return shell;

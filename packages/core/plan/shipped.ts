@@ -6,6 +6,10 @@ export interface Captured<T = unknown> {
   readonly codeId: string;
   /** Nothing in it can change, so one copy may serve every task of a thread. */
   readonly immutable: boolean;
+  /** A function that is nothing but its source, so `codeId` tells all of it. */
+  readonly selfContained?: true;
+  /** All its code is known, and changes no object. */
+  pure?: true;
   /** It changes the records that it is given, or as a reducer just the first of each key. */
   changes?: 'records' | 'first';
   /** Never set: it carries the type. */

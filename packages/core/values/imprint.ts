@@ -85,6 +85,11 @@ export class Imprint {
     return this.parts.has(object);
   }
 
+  some(test: (object: object) => boolean): boolean {
+    for (const object of this.parts.keys()) if (test(object)) return true;
+    return false;
+  }
+
   changed(): object[] {
     const changed: object[] = [];
     for (const part of this.parts.values()) if (hasChanged(part)) changed.push(part.object);

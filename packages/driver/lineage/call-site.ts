@@ -9,21 +9,19 @@ const MAX_CACHED_SITES = 2048;
 const engineFolders = ['bin', 'dist', 'packages']
   .map((folder) => join(packageRoot, folder) + sep)
   .flatMap((folder) => [folder, pathToFileURL(folder).href]);
-const cache = new Map<string, CallSite>();
+const cache = new Map<string, { site: CallSite; files: unknown[] }>();
 
 /** The user's line that is calling into the engine right now, with the method that it called. */
 export function currentCallSite(): CallSite {
   // Raw frames are several times cheaper than a source-mapped trace, which is made once for each site.
   const frames = trace((_, raw) => raw) as NodeJS.CallSite[];
-  const key = frames
-    .map((frame) => `${frame.getFileName()}:${frame.getLineNumber()}:${frame.getColumnNumber()}`)
-    .join();
-  let site = cache.get(key);
-  if (site === undefined) {
-    site = describe(frames, String(trace(Error.prepareStackTrace)).split('\n').slice(1));
-    if (cache.size === MAX_CACHED_SITES) cache.clear();
-    cache.set(key, site);
-  }
+  const key = frames.map((frame) => frame.getPosition()).join();
+  const files = frames.map((frame) => frame.getFileName());
+  const known = cache.get(key);
+  if (known?.files.every((file, i) => file === files[i])) return known.site;
+  const site = describe(frames, String(trace(Error.prepareStackTrace)).split('\n').slice(1));
+  if (cache.size === MAX_CACHED_SITES) cache.clear();
+  cache.set(key, { site, files });
   return site;
 }
 

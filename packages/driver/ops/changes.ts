@@ -1,5 +1,6 @@
 // Tells the tasks which functions change the records that they are given, so that a cache can lend them copies.
 import { effectsOn } from '../../core/closure/effects.js';
+import { snapshotOf } from '../../core/closure/heap/snapshot.js';
 import { sourceOf } from '../../core/closure/hidden-state.js';
 import type { Captured } from '../../core/plan/shipped.js';
 
@@ -20,14 +21,20 @@ function changesOfMerge(source: string, startsAsRecord: boolean): Changes {
   return startsAsRecord && (total.changes || total.handsOn) ? 'first' : undefined;
 }
 
-export function changesOf(f: (...args: never[]) => unknown, method: string): Changes {
+function holdsChangingFunction(captured: Captured): boolean {
+  const changes = (f: object): boolean => [0, 1].some((position) => effectsOn(sourceOf(f), position).changes);
+  return (snapshotOf(captured)?.objects ?? []).some((each) => typeof each === 'function' && changes(each));
+}
+
+export function changesOf(f: (...args: never[]) => unknown, captured: Captured, method: string): Changes {
   const source = sourceOf(f);
   if (!MAY_CHANGE.test(source)) return undefined;
   const merges = REDUCING.test(method) || FOLDING.test(method);
   if (merges && f.length !== 1) return changesOfMerge(source, REDUCING.test(method));
   for (let position = 0; position < Math.max(f.length, 1); position++) {
     const isList = OF_ROWS.test(method) || (method === 'mapGroups' && position === 1);
-    if (effectsOn(source, position, isList ? 1 : 0).changes) return 'records';
+    const { changes, handsToAny } = effectsOn(source, position, isList ? 1 : 0);
+    if (changes || (handsToAny && holdsChangingFunction(captured))) return 'records';
   }
   return undefined;
 }

@@ -9,7 +9,7 @@ import type { Captured } from '../../core/plan/shipped.js';
  * not work on the driver: with an accumulator, a broadcast, or an object that has private members.
  */
 export function driverCopy<F>(shipped: Captured<F>, original: F): F {
-  if (holdsSharedVariables(shipped)) return original;
+  if (shipped.selfContained || holdsSharedVariables(shipped)) return original;
   try {
     return instantiate(shipped);
   } catch (error) {

@@ -1,3 +1,4 @@
+import { SetUp } from '../../core/closure/set-up/set-up.js';
 import { configureClosures } from '../../core/closure/setup.js';
 import { SparkError } from '../../core/errors.js';
 import { EventBus } from '../../core/events/bus.js';
@@ -27,6 +28,7 @@ export class PlanContext {
   readonly scopes = new JobScopes();
   readonly accumulators = new Accumulators();
   readonly checkpoints = new Checkpoints<Run>();
+  readonly setUp = new SetUp();
   readonly engine: Engine;
   readonly files: AddedFiles;
   readonly persisted: PersistedRdds;
@@ -118,6 +120,7 @@ export class PlanContext {
     this.scopes.close();
     this.accumulators.close();
     this.files.close();
+    this.setUp.close();
     try {
       const [failures] = await Promise.all([runShutdownHooks(), this.engine.stop()]);
       for (const error of failures) log.warn('A perExecutor resource of the driver could not be closed', { error });

@@ -1,5 +1,6 @@
 import assert from 'node:assert';
 import type { Moment } from '../../core/closure/heap/moment.js';
+import type { SetUp } from '../../core/closure/set-up/set-up.js';
 import { SparkError } from '../../core/errors.js';
 import { JOB_PROPERTY } from '../../core/events/events.js';
 import { decodeFrames } from '../../core/frames/frames.js';
@@ -34,6 +35,7 @@ interface Surroundings {
   readonly engine: { readonly jobs: Jobs };
   readonly accumulators: Accumulators;
   readonly checkpoints: Checkpoints<Run>;
+  readonly setUp: SetUp;
   nextRddId(): number;
 }
 
@@ -135,17 +137,23 @@ export class Run {
   ): Promise<void> {
     const { accumulators, checkpoints, engine } = this.context;
     while (checkpoints.isDue(node, this)) await checkpoints.writeNext(node, this);
-    this.signal.throwIfAborted();
-    const { done } = engine.jobs.submit({
-      callSite: this.callSite,
-      properties: this.properties,
-      signal: this.signal,
-      onAccumulators: (updates) => accumulators.merge(updates),
-      ...work,
-    });
-    await checkpoints.whileRunning(node, done).catch((error) => {
+    const found = this.context.setUp.forJob(this.callSite.long);
+    const setUp = found instanceof Promise ? await found : found;
+    try {
+      this.signal.throwIfAborted();
+      const { done } = engine.jobs.submit({
+        callSite: this.callSite,
+        properties: setUp ? { ...this.properties, ...setUp.properties } : this.properties,
+        signal: this.signal,
+        onAccumulators: (updates) => accumulators.merge(updates),
+        ...work,
+      });
+      await checkpoints.whileRunning(node, done);
+    } catch (error) {
       throw this.signal.aborted ? this.signal.reason : error;
-    });
+    } finally {
+      setUp?.release();
+    }
   }
 }
 

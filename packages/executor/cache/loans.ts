@@ -1,3 +1,4 @@
+import { presentConstant } from '../../core/codec/constants.js';
 import { Imprint } from '../../core/values/imprint.js';
 import type { RunningTask } from '../task/current.js';
 import { changesRecordsOf, copierOf, gotOriginals } from './lending.js';
@@ -10,8 +11,13 @@ const RECORDS_PER_SAMPLE = 4096;
 const MAX_SAMPLES = 64;
 const MAX_SAMPLE_SIZE = 4096;
 
+/** Of the blocks that are large enough for its memory not to count. One that has changed is never lent again. */
+const samples = new WeakMap<readonly Batch[], Imprint>();
+
 /** The first records, and some of the rest. */
 function sampleOf(batches: readonly Batch[]): Imprint {
+  const kept = samples.get(batches);
+  if (kept) return kept;
   const imprint = new Imprint(MAX_SAMPLE_SIZE);
   const count = batches.reduce((sum, { length }) => sum + length, 0);
   const stride = Math.max(RECORDS_PER_SAMPLE, Math.ceil(count / MAX_SAMPLES));
@@ -21,6 +27,7 @@ function sampleOf(batches: readonly Batch[]): Imprint {
     for (; next < passed + batch.length; next += next < FIRST_RECORDS ? 1 : stride) imprint.add(batch[next - passed]);
     passed += batch.length;
   }
+  if (count >= RECORDS_PER_SAMPLE) samples.set(batches, imprint);
   return imprint;
 }
 
@@ -64,8 +71,9 @@ export class Loans {
   }
 
   lend(task: RunningTask, rddId: number, batches: readonly Batch[], kin: Kin): Iterable<Batch> {
-    const copies = this.changedRdds.has(rddId) || changesRecordsOf(task, rddId);
-    const sample = copies ? undefined : sampleOf(batches);
+    const sample = this.changedRdds.has(rddId) || changesRecordsOf(task, rddId) ? undefined : sampleOf(batches);
+    // In a copy, the constants of the task that computed the block give way to this task's.
+    const copies = !sample || sample.some((object) => presentConstant(object) !== object);
     this.borrowed.push(kin);
     task.onRelease(() => {
       this.borrowed = [];

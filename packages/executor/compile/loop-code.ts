@@ -24,6 +24,8 @@ export interface Step {
   readonly operand: unknown;
   /** The user's call, if a function of theirs makes or changes the step's records. */
   readonly site?: string;
+  /** That function changes no object. */
+  readonly pure?: boolean;
   readonly holding?: Holding;
   /** Writes the step's code, in which the variable `operand` holds the operand, and gives its output. */
   emit(code: LoopCode, record: RecordCode, operand: string): RecordCode;

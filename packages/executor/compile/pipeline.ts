@@ -1,5 +1,6 @@
 import { type PairColumns, readFrame } from '../../core/frames/frame.js';
 import { type Batches, isSync } from '../../core/stream/batches.js';
+import { changesAnyRecords } from '../cache/lending.js';
 import type { RunningTask } from '../task/current.js';
 import { compilePullLoop, compilePushLoop, type InputShape } from './loop.js';
 import type { Holding, Step } from './loop-code.js';
@@ -102,9 +103,11 @@ export class Pipeline {
     return Symbol.iterator in inputs ? this.pull(inputs, run) : this.pullAsync(inputs, run);
   }
 
-  /** None where no function of the user's has a hand in the records. */
+  /** None where no function of the user's can change a record: a watched record is always allocated, which V8 may spare others. */
   private watch(holding?: Holding): ReuseWatch | undefined {
     const sites = this.source.kind === 'cursor' ? [this.source.site] : [];
+    const isSafe = sites.length === 0 && this.steps.every(({ site, pure }) => site === undefined || pure);
+    if (isSafe && !(holding?.merges && changesAnyRecords(this.task))) return undefined;
     for (const { site } of this.steps) if (site !== undefined) sites.push(site);
     return sites.length > 0 ? new ReuseWatch(sites, holding) : undefined;
   }

@@ -6,6 +6,8 @@ export interface Callee {
   readonly f: unknown;
   /** Equal where the source is. */
   readonly codeId: string;
+  /** It changes no object. */
+  readonly pure?: boolean;
 }
 
 export function codeIdOf(shipped: Shipped): string {
@@ -56,6 +58,7 @@ export function recordStep(kind: StepName, callee?: Callee, site: string = kind)
     takesPair: kind in onPairs,
     operand: callee?.f,
     site: callee && site,
+    pure: callee?.pure,
     emit: (code, record, f) => emitters[kind](code, record, f, site),
   };
 }

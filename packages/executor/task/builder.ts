@@ -17,7 +17,11 @@ export class Builder {
   }
 
   async callee(shipped: Shipped): Promise<Callee> {
-    return { f: await this.build(shipped), codeId: codeIdOf(shipped) };
+    return {
+      f: await this.build(shipped),
+      codeId: codeIdOf(shipped),
+      pure: shipped.kind === 'captured' && shipped.pure,
+    };
   }
 
   async aggregator({ method, create, mergeValue, mergeCombiners }: Aggregator): Promise<BuiltAggregator> {

@@ -1,4 +1,5 @@
 import { closeHeap, openHeap } from '../../core/closure/instantiate.js';
+import { setUpThread } from '../../core/closure/set-up/in-thread.js';
 import { packThrown } from '../../core/codec/thrown.js';
 import { toErrorData } from '../../core/errors.js';
 import type { TaskBundle } from '../../core/plan/bundle.js';
@@ -95,6 +96,8 @@ export class TaskRunner {
     const { nodes, output } = bundle;
     task.bundle = bundle;
     task.numPartitions = nodes[nodes.length - 1].numPartitions;
+    const settingUp = setUpThread(task.spec.properties, this.host);
+    if (settingUp) await settingUp;
     const builder = new Builder(openHeap(bundle.heap));
     const input = await new Evaluator(task, bundle, builder, this.cache).open(nodes.length - 1, task.spec.partition);
     if (output.kind === 'shuffle') {

@@ -13,6 +13,11 @@ function* reusing(rows) {
   }
 }
 
+function withNumber(row, n) {
+  [row.n] = [n];
+  return row;
+}
+
 function addInto(a, b) {
   a.n += b.n;
   return a;
@@ -41,10 +46,26 @@ async function alwaysGives(expected, job) {
 
 export const changes: Case[] = [
   {
+    name: 'a rule from a list changes one rare cached record, and each job finds it as it was',
+    async run(sc) {
+      const rules = [(row) => row.id === 777 && row.n++];
+      const rows = sc
+        .range(0, 1000, 1, 1)
+        .map((id) => ({ id, n: 0 }))
+        .cache();
+      const applied = rows.map((row) => {
+        for (const rule of rules) rule(row);
+        return row.n;
+      });
+      await alwaysGives(1, () => applied.sum());
+    },
+  },
+  {
     name: 'an object that is changed and given again is an error wherever records are held',
     async run(sc) {
       const numbers = sc.range(0, 40);
       const pairs = numbers.mapPartitions(reusing);
+      const shared = sc.parallelize([{ n: 0 }], 1).flatMap((row) => [1, 2, 3].map((n) => [n, row]));
       const bytes = Buffer.alloc(4);
       const ring = [[0], [0], [0]];
       const folder = mkdtempSync(join(tmpdir(), 'sparklet-habits-'));
@@ -64,6 +85,10 @@ export const changes: Case[] = [
         () => pairs.saveAsJsonFile(join(folder, 'out')),
         () => sc.range(0, 2, 1, 1).mapPartitions(reusing).cache().count(),
         () => numbers.map((n) => bytes.fill(n)).collect(),
+        // These capture nothing, and reuse what came in a record.
+        () => shared.map(([n, row]) => Object.assign(row, { n })).collect(),
+        () => shared.map(([n, row]) => _.set(row, 'n', n)).collect(),
+        () => shared.map(([n, row]) => withNumber(row, n)).collect(),
         () => numbers.flatMap((n) => [{ slot: ring[n % 3].fill(n) }]).collect(),
         () => numbers.mapAsync(async (n) => bytes.fill(n), { concurrency: 1 }).collect(),
         () =>

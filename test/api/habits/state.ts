@@ -119,6 +119,47 @@ export const state: Case[] = [
     },
   },
   {
+    name: 'a static instance of a class stays itself in records, unless a task has changed it',
+    async run(sc) {
+      class Currency {
+        static EUR = new Currency('EUR');
+        constructor(public code: string) {}
+      }
+      class Money {
+        constructor(public currency: Currency) {}
+        isEuro() {
+          return this.currency === Currency.EUR;
+        }
+      }
+      const rates = new Map([[Currency.EUR, 2]]);
+      const made = sc.parallelize([new Money(Currency.EUR), new Money(new Currency('EUR'))], 1);
+      const cached = made.map((money) => money).cache();
+      for (const rows of [made, made.repartition(1), cached, cached, cached]) {
+        const seen = rows.map((row) => [row.isEuro(), row.currency === Currency.EUR, rates.get(row.currency)]);
+        assert.deepEqual((await seen.collect()).sort(), [
+          [false, false, undefined],
+          [true, true, 2],
+        ]);
+        assert.equal((await rows.collect()).filter((row) => row.isEuro()).length, 1);
+      }
+      const changed = await sc
+        .range(0, 1)
+        .map(() => Object.assign(Currency.EUR, { code: 'euro' }))
+        .first();
+      assert.deepEqual([changed.code, Currency.EUR.code], ['euro', 'EUR']);
+    },
+  },
+  {
+    name: 'a member that a task gives a class for good is gone in the next task',
+    async run(sc) {
+      class Row {}
+      const seen = sc
+        .range(0, 6, 1, 6)
+        .map((n) => Object.defineProperty(Row.prototype, 'n', { value: n }) && new Row().n);
+      assert.deepEqual(await seen.collect(), [0, 1, 2, 3, 4, 5]);
+    },
+  },
+  {
     name: 'comparing a stored record with an object by identity gets a warning',
     async run(sc) {
       const rows = sc.range(0, 4).map(() => ({ level: Level.ERROR }));

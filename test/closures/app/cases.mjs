@@ -266,12 +266,14 @@ export const cases = {
     ]);
   },
 
-  async "an instance whose package's class was changed at run time is refused"(sc) {
+  async "a member that a package's class was given arrives, or else its instance is refused"(sc) {
     const pair = new Pair('key');
     Pair.prototype.plugIn = () => 1;
+    assert.equal(await apply(sc, () => pair.plugIn()), 1);
+    Object.getPrototypeOf(pair).unseen = () => 2;
     await assert.rejects(
-      apply(sc, () => pair.plugIn()),
-      /a Pair from the driver, where its class was given plugIn/,
+      apply(sc, () => pair.unseen()),
+      /a Pair from the driver, where its class was given unseen/,
     );
   },
 

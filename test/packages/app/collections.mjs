@@ -5,7 +5,7 @@ import * as R from 'ramda';
 
 export const collections = {
   lodash: {
-    input: '{{ n }} <%= n %>',
+    input: '{{ n }} items',
     call: (text) => _.template(text)({ n: 1 }),
     captured: () => [
       _.memoize((n) => n * 2),

@@ -1,5 +1,6 @@
 import Ajv from 'ajv';
 import Joi from 'joi';
+import { perExecutor } from 'sparklet';
 import validator from 'validator';
 import * as yup from 'yup';
 import { z } from 'zod';
@@ -45,11 +46,11 @@ export const validation = {
         .map((row) => schema.validate(row))
         .map(({ value, error }) => error?.message ?? value),
     make: (value) => Joi.number().max(2).validate(value),
-    fixes: { captured: true },
+    fixes: { captured: true, configured: true },
     read: ({ error }) => [error.message, error.details, Joi.isError(error)],
     configure() {
-      const strict = Joi.defaults((schema) => schema.strict());
-      return (value) => strict.number().validate(value).error?.message;
+      const strict = perExecutor(() => Joi.defaults((schema) => schema.strict()));
+      return (value) => strict.get().number().validate(value).error?.message;
     },
   },
   yup: {

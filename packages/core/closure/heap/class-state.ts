@@ -1,3 +1,4 @@
+import { noteConstants } from '../../codec/constants.js';
 import { privateKey } from '../names.js';
 import type { Environment } from '../template.js';
 import { Variables } from './cell.js';
@@ -16,8 +17,14 @@ function setProperties(owner: object, properties: Properties): void {
   for (const [key, wanted] of properties) {
     const own = Reflect.getOwnPropertyDescriptor(owner, key);
     const isSame = own && Object.is(own.value, wanted.value) && own.get === wanted.get && own.set === wanted.set;
-    if (!isSame) Reflect.defineProperty(owner, key, wanted);
+    if (!isSame) Reflect.defineProperty(owner, key, { ...wanted, configurable: own?.configurable ?? true });
   }
+}
+
+function hasLastingAdditions(owner: object, bare: Properties): boolean {
+  return Reflect.ownKeys(owner).some(
+    (key) => !bare.has(key) && !Reflect.getOwnPropertyDescriptor(owner, key)?.configurable,
+  );
 }
 
 export function privateAccessor(holder: object, name: string): PropertyDescriptor | undefined {
@@ -31,6 +38,8 @@ export function privateAccessor(holder: object, name: string): PropertyDescripto
 export class BuiltClass {
   readonly bare: { readonly statics: Properties; readonly members: Properties };
   shown: ClassState | undefined;
+  /** A task has given it a member that cannot be taken away, so the next one must evaluate it again. */
+  isSpoilt = false;
 
   constructor(
     readonly value: { readonly prototype: object },
@@ -39,6 +48,11 @@ export class BuiltClass {
   ) {
     this.bare = { statics: propertiesOf(value), members: propertiesOf(value.prototype) };
     environment.runtime.assigned = (slot, assigned) => this.shown?.assigned(slot, assigned);
+  }
+
+  afterTask(): void {
+    const { value, bare } = this;
+    this.isSpoilt ||= hasLastingAdditions(value, bare.statics) || hasLastingAdditions(value.prototype, bare.members);
   }
 }
 
@@ -98,6 +112,7 @@ export class ClassState extends Variables {
     const { value } = this.type;
     this.type.shown = this;
     setProperties(value, this.statics);
+    noteConstants(value);
     for (const [name, field] of this.privates) privateAccessor(value, name)?.set?.call(value, field);
     for (const [slot, variable] of this.slots.entries()) this.environment.set(slot, variable);
   }

@@ -1,4 +1,5 @@
 import type { Captured } from '../../plan/shipped.js';
+import { remembered } from '../cache.js';
 import { classWithId } from '../class-table.js';
 import { ClosureReader, type Host } from '../reader.js';
 import { Cell } from './cell.js';
@@ -14,6 +15,8 @@ interface Contents {
 /** These live as long as the decoded bundle. */
 const lastingContents = new WeakMap<HeapPlan, Contents>();
 const lastingValues = new WeakMap<Captured, unknown>();
+/** By `codeId`, for all of a thread's jobs. */
+const selfContained = new Map<string, unknown>();
 
 /** The objects, variables and states of classes that the functions and records of one task share. */
 export class Heap implements Host {
@@ -47,6 +50,7 @@ export class Heap implements Host {
 
   close(): void {
     this.turns?.close();
+    for (const { type } of this.shown) type.afterTask();
   }
 
   /** An operator's function or value, as a part of this heap. */
@@ -89,6 +93,7 @@ export class Heap implements Host {
   }
 
   private load(captured: Captured): unknown {
+    if (captured.selfContained) return remembered(selfContained, captured.codeId, () => this.copy(captured.bytes));
     const links = this.plan?.links.get(captured);
     const values = captured.immutable && !links ? lastingValues : this.values;
     if (!values.has(captured)) this.read(captured.bytes, links, (value) => values.set(captured, value));

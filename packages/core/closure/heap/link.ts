@@ -111,9 +111,11 @@ function warnOfCopies(parts: readonly StagePart[]): void {
 
 /** `parts` has inputs before what reads them, and the stage's output last. Undefined if nothing is in common. */
 export function planHeap(parts: readonly StagePart[]): HeapPlan | undefined {
-  warnOfCopies(parts);
-  const users = parts.flatMap(({ code, moment }) => capturesIn(code, []).map((captured) => ({ captured, moment })));
+  const users: { captured: Captured; moment: Moment | undefined }[] = [];
+  for (const { code, moment } of parts) for (const captured of capturesIn(code, [])) users.push({ captured, moment });
+  if (users.some(({ captured }) => identityTestsOf(captured).length > 0)) warnOfCopies(parts);
   const last = parts.findLast(({ moment }) => moment)?.moment;
+  if (!last && users.filter(({ captured }) => snapshotOf(captured)).length < 2) return undefined;
   const candidates = new Set([...users.flatMap(({ captured, moment }) => [captured, moment]), last]);
   const captures = [...candidates]
     .flatMap((captured) => {
@@ -121,7 +123,6 @@ export function planHeap(parts: readonly StagePart[]): HeapPlan | undefined {
       return captured && snapshot ? [new Placed(captured, snapshot)] : [];
     })
     .sort((a, b) => a.snapshot.order - b.snapshot.order);
-  if (captures.length < 2 && !last) return undefined;
 
   const counts = assignPlaces(captures);
   const cells = cellsOf(captures);

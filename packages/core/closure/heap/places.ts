@@ -1,8 +1,7 @@
 // Finds which nodes of several captures are one object: the same one on the driver, with nothing changed in between.
-import { unpack } from '../../codec/pack.js';
 import type { Tagged } from '../../codec/scalars.js';
 import type { Captured } from '../../plan/shipped.js';
-import { type Closure, linkedId } from '../nodes.js';
+import { type Closure, linkedId, unpackClosure } from '../nodes.js';
 import type { Snapshot } from './snapshot.js';
 
 /** A capture, while its nodes are given their places. */
@@ -21,7 +20,7 @@ export class Placed {
   }
 
   get closure(): Closure {
-    this.unpacked ??= unpack(this.captured.bytes) as Closure;
+    this.unpacked ??= unpackClosure(this.captured.bytes);
     return this.unpacked;
   }
 

@@ -3,12 +3,15 @@
 import { isWeakMap } from 'node:util/types';
 import { type Class, ownerOf } from '../../codec/kinds.js';
 import { Refused } from '../../codec/scalars.js';
+import { analysisOf } from '../analysis.js';
+import { sourceOf } from '../hidden-state.js';
 import { inspectFunction } from '../inspector.js';
 import type { Reference } from '../modules.js';
+import { syntaxOf } from '../parameters.js';
 import { indexPackage } from '../references.js';
 import { anInstanceOf } from '../written-names.js';
-import { internalOf, isStillThere, referenceTo, scriptOfFunction } from './internals.js';
-import { Mark, ownValue, variablesIn } from './paths.js';
+import { type Internal, internalOf, isStillThere, referenceTo, scriptOfFunction } from './internals.js';
+import { describePath, Mark, ownValue, variablesIn } from './paths.js';
 
 export const BUILD_THERE_HINT =
   'Build the object where it is used: `const it = perExecutor(() => …)` on the driver, and `it.get()` in the function.';
@@ -30,7 +33,26 @@ export function ownValueReference(value: object | symbol): Reference | undefined
     Object.getPrototypeOf(value) === Object.prototype
       ? Object.isFrozen(value) || (inVariable && Reflect.ownKeys(value).length === 0)
       : inVariable && !internal.listed && isInstance(value) && holdsFunctions(value);
-  return isOwn && isStillThere(internal) ? referenceTo(internal) : undefined;
+  return isOwn && isStillThere(internal) && !(inVariable && isReassigned(internal)) ? referenceTo(internal) : undefined;
+}
+
+const reassigned = new WeakMap<Internal, boolean>();
+
+/** What lies in a variable that the package's functions assign came there by chance, and another copy lacks it. */
+function isReassigned(internal: Internal): boolean {
+  const { from, step } = internal;
+  if (!reassigned.has(internal)) {
+    const name = describePath([step]);
+    const mention = new RegExp(`(?<![\\w$.])${name.replaceAll('$', '\\$')}\\s*(\\?\\?|\\|\\|)?=(?![=>])`);
+    const assigns = (f: unknown): boolean =>
+      typeof f === 'function' &&
+      mention.test(sourceOf(f)) &&
+      syntaxOf(sourceOf(f)) !== undefined &&
+      analysisOf(sourceOf(f)).free.some((free) => free.name === name && free.assignments.length > 0);
+    const reader = from?.value as object;
+    reassigned.set(internal, [reader, ...variablesIn(inspectFunction(reader).scopes).values()].some(assigns));
+  }
+  return reassigned.get(internal) as boolean;
 }
 
 function isInstance(value: object): boolean {

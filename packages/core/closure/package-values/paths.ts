@@ -1,7 +1,7 @@
 // The ways from one value to another inside a package. A step is a property's name, or a mark and a name.
 import { isMap, isProxy } from 'node:util/types';
 import { isNative } from '../../codec/kinds.js';
-import { inspectFunction, privateFields, type Scope } from '../inspector.js';
+import { inspectFunction, internalSlots, privateFields, type Scope } from '../inspector.js';
 
 export const Mark = {
   /** A variable that the function can see. */
@@ -10,6 +10,7 @@ export const Mark = {
   /** The entry of a `Map` under a string. */
   entry: '\0e',
   private: '\0#',
+  boundThis: '\0b',
 } as const;
 
 export function isObject(value: unknown): value is object {
@@ -52,6 +53,8 @@ export function takeStep(from: unknown, step: string): unknown {
       return Object.getOwnPropertyDescriptor(from, name)?.get;
     case Mark.entry:
       return isMap(from) ? Map.prototype.get.call(from, name) : undefined;
+    case Mark.boundThis:
+      return internalSlots(from, ['[[BoundThis]]'])?.[0];
     default:
       return privateFields(from).find(([field]) => field === name)?.[1];
   }

@@ -30,7 +30,7 @@ export function completePrototype(
 ): object {
   const missing = members?.[0].find((member) => !(member in prototype));
   if (!members || missing === undefined) return prototype;
-  if (Object.getOwnPropertyNames(prototype).length === 1) {
+  if (Object.getOwnPropertyNames(prototype).every((member) => member === 'constructor')) {
     return Object.defineProperties(prototype, raise(fetchResource(members[1])) as PropertyDescriptorMap);
   }
   throw new SparkError(

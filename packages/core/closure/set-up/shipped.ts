@@ -1,6 +1,7 @@
 // What the code that has been captured so far tells of the set-up that tasks need.
 import type { Analysis } from '../analysis.js';
 import type { Location, Scope } from '../inspector.js';
+import { ownValue } from '../package-values/paths.js';
 import type { Script } from '../scripts.js';
 
 interface Source {
@@ -14,30 +15,49 @@ interface Source {
 const MAX_SOURCES = 4096;
 
 export const shipped = {
-  /** Rises whenever one of the others gains something. */
-  version: 0,
   /** The text of the app's functions. */
   sources: new Set<string>(),
-  /** The names that code reads as globals, bare or as members of `globalThis`. */
+  /** The names that they read as bare globals. */
   globals: new Set<string>(),
-  /** Those that it reads as members, which do not travel with the function. */
-  globalMembers: new Set<string>(),
-  /** By script, the latest function of the app's, through which the file's variables can be read. */
+  /** The text of those that use the global object itself. */
+  globalObjectUsers: new Set<string>(),
+  /** The strings and symbols in those functions' variables, any of which may be a global's key. */
+  globalKeys: new Set<string | symbol>(),
+  /** By script, a function through which the file's variables can be read. */
   functions: new Map<string, WeakRef<object>>(),
+  /** Set while set-up itself is captured, whose code is not the tasks' own. */
+  paused: false,
 };
 
-const seen = new WeakSet<Analysis>();
-
 export function noteShipped(f: object, { analysis, location, script, scopes }: Source): void {
-  if (script.owner !== 'app') return;
+  if (script.owner !== 'app' || shipped.paused) return;
   if (!shipped.functions.get(location.scriptId)?.deref()) shipped.functions.set(location.scriptId, new WeakRef(f));
-  if (seen.has(analysis) || shipped.sources.size === MAX_SOURCES) return;
-  seen.add(analysis);
   const { text } = analysis.parsed;
-  shipped.version++;
-  shipped.sources.add(text);
+  if (!shipped.sources.has(text) && shipped.sources.size < MAX_SOURCES) noteSource(analysis, scopes);
+  if (!shipped.globalObjectUsers.has(text)) return;
   for (const { name } of analysis.free) {
-    if (scopes.some((scope) => Object.hasOwn(scope.object, name))) continue;
-    shipped.globals.add(name);
+    const key = ownValue(scopes.find(({ object }) => Object.hasOwn(object, name))?.object ?? {}, name);
+    const isKey = typeof key === 'string' || typeof key === 'symbol';
+    if (isKey && shipped.globalKeys.size < MAX_SOURCES) shipped.globalKeys.add(key);
   }
+}
+
+function noteSource({ parsed: { text }, free }: Analysis, scopes: readonly Scope[]): void {
+  shipped.sources.add(text);
+  for (const { name } of free) {
+    const scope = scopes.find(({ object }) => Object.hasOwn(object, name));
+    if (!scope) shipped.globals.add(name);
+    if (ownValue(scope?.object ?? globalThis, name) === globalThis) shipped.globalObjectUsers.add(text);
+  }
+}
+
+export function hasWord(text: string, word: string): boolean {
+  for (let at = word ? text.indexOf(word) : -1; at >= 0; at = text.indexOf(word, at + 1)) {
+    if (!/[\w$]/.test(`${text[at - 1] ?? ''}${text[at + word.length] ?? ''}`)) return true;
+  }
+  return false;
+}
+
+export function tasksMention(word: string): boolean {
+  return [...shipped.sources].some((text) => hasWord(text, word));
 }

@@ -1,36 +1,13 @@
-// Runs each package in tasks and on the driver, and writes how they compare to the file that is its argument.
+// Runs each package in tasks and on the driver, and writes how they compare to the file that the app's argument names.
 //
 // A package gives `call`, a function of `input`; `make`, which builds one of its values, and `read`, which uses one;
 // and `configure`, which sets it up and returns a function that shows it. `captured` and `readCaptured` take the
 // place of `make` and `read` for a value that is no data, such as a schema or a client.
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { perExecutor, SparkContext, StorageLevel } from 'sparklet';
-import { collections } from './collections.mjs';
-import { dates } from './dates.mjs';
-import { http } from './http.mjs';
-import { mappers } from './mappers.ts';
-import { numbers } from './numbers.mjs';
-import { text } from './text.mjs';
-import { validation } from './validation.mjs';
+import { cases } from './cases.mjs';
 
-const [resultFile, only] = process.argv.slice(2);
-const server = createServer(({ url, headers }, response) => {
-  response.setHeader('content-type', 'application/json').end(JSON.stringify([url, headers['x-team']]));
-});
-await once(server.listen(0, '127.0.0.1'), 'listening');
-const all = {
-  ...dates,
-  ...numbers,
-  ...validation,
-  ...mappers,
-  ...collections,
-  ...text,
-  ...http(`http://127.0.0.1:${server.address().port}`),
-};
-const packages = Object.entries(all).filter(([name]) => !only || only.split(',').includes(name));
 const sc = new SparkContext();
 
 async function same(f, input) {
@@ -78,21 +55,31 @@ const checks = {
     await throughShuffle(spec, fix);
     return fix && 'As plain data';
   },
-  async configured({ configure, input }, name) {
+  async configured({ configure, input, fixes }, name) {
     assert.notDeepEqual(await same(configure(), input), unconfigured.get(name), 'The configuration changes nothing');
+    return fixes?.configured && 'With `perExecutor`';
   },
 };
 
-const results = Object.fromEntries(packages.map(([name]) => [name, {}]));
-for (const [use, check] of Object.entries(checks)) {
-  const run = async ([name, spec]) => {
-    results[name][use] = await check(spec, name).then(
-      (how = 'Works') => how,
+export async function compare(specs) {
+  const packages = Object.entries(specs);
+  const results = Object.fromEntries(packages.map(([name]) => [name, {}]));
+  for (const [use, check] of Object.entries(checks)) {
+    const run = async ([name, spec]) => {
+      results[name][use] = await check(spec, name).then(
+        (how = 'Works') => how,
+        (error) => error.stack,
+      );
+    };
+    await Promise.all(packages.map(run));
+  }
+  results.cases = {};
+  for (const [name, run] of Object.entries(cases)) {
+    results.cases[name] = await run(sc).then(
+      () => 'Works',
       (error) => error.stack,
     );
-  };
-  await Promise.all(packages.map(run));
+  }
+  writeFileSync(process.argv[2], JSON.stringify(results));
+  await sc.stop();
 }
-writeFileSync(resultFile, JSON.stringify(results));
-server.close();
-await sc.stop();

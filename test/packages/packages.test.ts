@@ -1,0 +1,3 @@
+import { compareWithGuide } from './masters.js';
+
+compareWithGuide('few.mjs', 3);
