@@ -7,6 +7,7 @@ import {
   CassandraSource,
   type CassandraSourceOptions,
 } from 'sparklet/cassandra';
+import { examplesApp } from '../api/public-names.js';
 import cassandraServer from '../servers/cassandra.js';
 import { useServer } from '../servers/frame/server.js';
 import { clusterContext, uniqueName } from './context.js';
@@ -93,4 +94,10 @@ test('mistakes are named', async () => {
   await assert.rejects(write('strict', [{ id: 1, big: 2n ** 63n }]), /does not fit/);
   await assert.rejects(write('strict', [{ big: 1n }]), /unset|primary key|id/i);
   await assert.rejects(write('strict', [{ id: 1 }], { consistency: 'two' }), /Cassandra table .*strict/);
+});
+
+test('the examples in the doc comments give the values shown', async (t) => {
+  await client.execute('CREATE TABLE totals (day int PRIMARY KEY, items int)');
+  await write('totals', [{ day: 1, items: 3 }]);
+  examplesApp(t, 'sparklet/cassandra', { ...cluster, keyspace }).run();
 });

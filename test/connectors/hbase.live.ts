@@ -7,6 +7,7 @@ import { after, test } from 'node:test';
 import { promisify } from 'node:util';
 import { TaskContext } from 'sparklet';
 import { type HBaseDelete, type HBasePut, HBaseSink, HBaseSource, type HBaseSourceOptions } from 'sparklet/hbase';
+import { examplesApp } from '../api/public-names.js';
 import { useServer } from '../servers/frame/server.js';
 import hbaseServer from '../servers/hbase.js';
 import { clusterContext, uniqueName } from './context.js';
@@ -21,9 +22,8 @@ after(async () => {
 
 const json = { accept: 'application/json', 'content-type': 'application/json' };
 
-async function createTable(): Promise<string> {
-  const table = uniqueName();
-  const body = JSON.stringify({ ColumnSchema: [{ name: 'f' }, { name: 'g' }] });
+async function createTable(table = uniqueName(), families = ['f', 'g']): Promise<string> {
+  const body = JSON.stringify({ ColumnSchema: families.map((name) => ({ name })) });
   assert.equal((await fetch(`${url}/${table}/schema`, { method: 'PUT', headers: json, body })).status, 201);
   return table;
 }
@@ -143,4 +143,10 @@ test('mistakes are named', async () => {
   await assert.rejects(write(split, [{ key: 'k', cells: { 'h:a': '1' } }]), /names the column h:a/);
   await assert.rejects(write(split, [{ key: 'k', cells: { 'f:a': 1 as never } }]), /malformed cell f:a/);
   await assert.rejects(write(split, [{ key: 'k', delete: [] }]), /names no column/);
+});
+
+test('the examples in the doc comments give the values shown', async (t) => {
+  await createTable('visits', ['page']);
+  await write('visits', [{ key: 'a', cells: { 'page:title': 'About' } }]);
+  examplesApp(t, 'sparklet/hbase', { url }).run();
 });

@@ -4,6 +4,7 @@ import { createConnection } from 'mysql2/promise';
 import pg from 'pg';
 import { TaskContext } from 'sparklet';
 import { JdbcSink, JdbcSource, type JdbcSourceOptions } from 'sparklet/jdbc';
+import { examplesApp } from '../api/public-names.js';
 import { useServer } from '../servers/frame/server.js';
 import mariadb from '../servers/mariadb.js';
 import postgres from '../servers/postgres.js';
@@ -178,5 +179,15 @@ for (const { name, url, sql, types, series, others, kill } of databases) {
         return true;
       });
     });
+  });
+}
+
+for (const { name, url, sql } of databases) {
+  test(`the examples in the doc comments give the values shown, on ${name}`, async (t) => {
+    await sql('DROP TABLE IF EXISTS totals');
+    await sql('CREATE TABLE totals (day INT PRIMARY KEY, items INT)');
+    await sql('INSERT INTO totals VALUES (1, 3)');
+    examplesApp(t, 'sparklet/jdbc', { url }).run();
+    assert.equal((await sql('SELECT * FROM totals')).length, 3);
   });
 }
