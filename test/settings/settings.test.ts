@@ -67,7 +67,7 @@ test('the later of two spellings wins', () => {
 
 test("near misses get a suggestion, JVM keys one notice, and an app's own keys none", () => {
   const keys = ['spark.executer.memory', 'spark.driver.maxresultsize', 'spark.myapp.region', 'spark.executorEnv.TZ'];
-  const foreign = ['spark.kryoserializer.buffer', 'spark.executor.extraJavaOptions', 'spark.sql.shuffle.partitions'];
+  const foreign = ['spark.kryoserializer.buffer', 'spark.executor.extraJavaOptions', 'spark.pyspark.python'];
   assert.deepEqual(noticesFor(new Settings(Object.fromEntries([...keys, ...foreign].map((key) => [key, '1'])))), [
     'spark.executer.memory is not a setting. Did you mean spark.executor.memory?',
     'spark.driver.maxresultsize is not a setting. Did you mean spark.driver.maxResultSize?',
