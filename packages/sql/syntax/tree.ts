@@ -1,7 +1,7 @@
 // The unresolved tree, which the parser and DataFrame calls both build. Names are text, and only literals have types.
 import type { Place } from '../errors.js';
 import type { JoinType, Plan, Table } from '../plan/tree.js';
-import type { DataType } from '../types/data-type.js';
+import type { DataType, Field } from '../types/data-type.js';
 import type { Value } from '../types/value.js';
 
 export interface Ordering {
@@ -23,9 +23,13 @@ export interface WindowSpec {
 
 export type Expression = { readonly place?: Place } & (
   | { readonly kind: 'literal'; readonly value: Value; readonly type: DataType }
+  /** Such as `DATE '2020-01-01'`. Its value may hang on the session's zone. */
+  | { readonly kind: 'typedLiteral'; readonly text: string; readonly type: DataType }
+  /** `(a, b)`: a struct, or the left side of IN. */
+  | { readonly kind: 'row'; readonly items: readonly Expression[] }
   /** Such as `t.a.b`. With `of`, as in `df.col('a')`, it is a column of that very node, somewhere below. */
   | { readonly kind: 'name'; readonly parts: readonly string[]; readonly of?: Relation }
-  | { readonly kind: 'star'; readonly qualifier: readonly string[]; readonly of?: Relation }
+  | { readonly kind: 'star'; readonly qualifier: readonly string[]; readonly of?: Relation; readonly except?: readonly (readonly string[])[] }
   /** A name, or a position from 0. */
   | { readonly kind: 'parameter'; readonly key: string | number }
   /** Functions and operators alike, by a name in the function table: `+`, `and`, `like`, `in`, `case`. */
@@ -37,6 +41,8 @@ export type Expression = { readonly place?: Place } & (
       readonly filter?: Expression;
       readonly ignoreNulls?: boolean;
       readonly withinGroup?: readonly Ordering[];
+      /** The name of its column, if the call stands for other syntax. It gets the names of `args`. */
+      label?(args: readonly string[]): string;
     }
   | { readonly kind: 'cast'; readonly input: Expression; readonly type: DataType; readonly isTry: boolean }
   /** `input[key]` and `input.key`: a field, an element or a map's value. */
@@ -53,14 +59,27 @@ export type Expression = { readonly place?: Place } & (
     }
 );
 
+export type ExpressionOf<K extends Expression['kind']> = Extract<Expression, { kind: K }>;
+
 export type Grouping =
   | { readonly kind: 'keys' | 'rollup' | 'cube'; readonly keys: readonly Expression[] }
-  | { readonly kind: 'sets'; readonly sets: readonly (readonly Expression[])[] }
+  /** `keys` are those of `GROUP BY a, b GROUPING SETS (…)`. */
+  | { readonly kind: 'sets'; readonly sets: readonly (readonly Expression[])[]; readonly keys?: readonly Expression[] }
+  /** Every way to take one set from each part, as in `GROUP BY a, ROLLUP(b, c)`. */
+  | { readonly kind: 'product'; readonly parts: readonly (readonly (readonly Expression[])[])[] }
   | { readonly kind: 'all' };
+
+export interface Cte {
+  readonly name: string;
+  readonly columns?: readonly string[];
+  readonly query: Relation;
+  readonly maxRounds?: number;
+  readonly place?: Place;
+}
 
 /** What the names and parameters in a statement mean. */
 export interface Bindings {
-  /** Temporary views, by their names in lower case. */
+  /** Temporary views, by their names in lower case. The catalog's views and tables are here under their full names. */
   readonly views: ReadonlyMap<string, Relation>;
   readonly parameters?: ReadonlyMap<string | number, Expression>;
 }
@@ -88,7 +107,7 @@ export type Relation = { readonly place?: Place } & (
   | (Unary & { readonly kind: 'project'; readonly items: readonly Expression[] })
   | (Unary & { readonly kind: 'filter'; readonly condition: Expression })
   /** `items` is the whole output, keys included. */
-  | (Unary & { readonly kind: 'aggregate'; readonly grouping: Grouping; readonly items: readonly Expression[] })
+  | (Unary & { readonly kind: 'aggregate'; readonly grouping: Grouping; readonly items: readonly Expression[]; readonly having?: Expression; readonly ordinals?: boolean })
   | {
       readonly kind: 'join';
       readonly type: JoinType;
@@ -108,7 +127,8 @@ export type Relation = { readonly place?: Place } & (
     }
   /** With `on`, one row for each value of those columns, as `dropDuplicates` gives. */
   | (Unary & { readonly kind: 'distinct'; readonly on?: readonly string[] })
-  | (Unary & { readonly kind: 'sort'; readonly keys: readonly Ordering[] })
+  /** With `ordinals`, as in text, an integer is a column's position and ALL is every column. */
+  | (Unary & { readonly kind: 'sort'; readonly keys: readonly Ordering[]; readonly ordinals?: boolean })
   | (Unary & { readonly kind: 'limit'; readonly count?: Expression; readonly offset?: Expression })
   | (Unary & { readonly kind: 'hint'; readonly name: string; readonly args: readonly Expression[] })
   /** Without `groupBy`, the keys are the columns that the rest does not use. */
@@ -119,6 +139,30 @@ export type Relation = { readonly place?: Place } & (
       readonly values: readonly Expression[];
       readonly aggregates: readonly Expression[];
     })
+  /** Each of `groups` gives a row: its label in the column `name`, and its columns in the columns `values`. */
+  | (Unary & {
+      readonly kind: 'unpivot';
+      /** Left out, they are the columns that no group uses. */
+      readonly ids?: readonly Expression[];
+      readonly groups: readonly { readonly columns: readonly Expression[]; readonly label?: string }[];
+      readonly name: string;
+      readonly values: readonly string[];
+      readonly includeNulls: boolean;
+    })
+  | (Unary & {
+      readonly kind: 'lateralView';
+      readonly generator: ExpressionOf<'call'>;
+      readonly outer: boolean;
+      readonly name?: string;
+      readonly columns?: readonly string[];
+    })
+  | (Unary & { readonly kind: 'with'; readonly recursive: boolean; readonly ctes: readonly Cte[] })
+  /** A WINDOW clause, by names in lower case. */
+  | (Unary & { readonly kind: 'windows'; readonly windows: ReadonlyMap<string, WindowSpec> })
+  /** What CREATE VIEW keeps. Names in `input` mean what they do when the view is used. */
+  | (Unary & { readonly kind: 'view'; readonly name: string; readonly columns: readonly string[]; readonly parameters?: Bindings['parameters'] })
+  /** What CREATE TABLE and INSERT keep: rows of constants. */
+  | { readonly kind: 'constants'; readonly fields: readonly Field[]; readonly rows: readonly (readonly Value[])[] }
   /** Each replaces the columns of its name, or else is added at the end. */
   | (Unary & { readonly kind: 'withColumns'; readonly columns: readonly (readonly [string, Expression])[] })
   /** These two pass over a name that no column has. */
@@ -126,15 +170,20 @@ export type Relation = { readonly place?: Place } & (
   | (Unary & { readonly kind: 'drop'; readonly columns: readonly (string | Expression)[] })
 );
 
+export type RelationOf<K extends Relation['kind']> = Extract<Relation, { kind: K }>;
+
 export type Command = { readonly place?: Place } & (
   | {
       readonly kind: 'createView';
-      readonly name: string;
+      readonly name: readonly string[];
+      readonly temporary: boolean;
       readonly query: Relation;
-      readonly replace: boolean;
+      readonly ifExists: 'fail' | 'replace' | 'keep';
       readonly columns?: readonly string[];
     }
-  | { readonly kind: 'dropView'; readonly name: string; readonly ifExists: boolean }
+  | { readonly kind: 'createTable'; readonly name: readonly string[]; readonly fields: readonly Field[]; readonly ifExists: 'fail' | 'keep' }
+  | { readonly kind: 'insert'; readonly name: readonly string[]; readonly columns?: readonly string[]; readonly query: Relation; readonly overwrite: boolean }
+  | { readonly kind: 'drop'; readonly what: 'view' | 'table'; readonly name: readonly string[]; readonly ifExists: boolean }
   | { readonly kind: 'set'; readonly key?: string; readonly value?: string }
   | { readonly kind: 'reset'; readonly key?: string }
 );
