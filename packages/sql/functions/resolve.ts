@@ -26,10 +26,7 @@ export function resolveExtract(_input: Expr, _key: Expr, context: CallContext): 
   throw unsupported('Taking a part of a value', context.place);
 }
 
-/** The type that all of these widen to, as in a UNION, VALUES or IN. */
-export function commonType(_types: readonly DataType[]): DataType | undefined {
-  throw unsupported('Widening');
-}
+export { commonType } from '../types/coercion.js';
 
 /** The value of an expression that needs no row, if fallbacks can compute it. It throws what they throw. */
 export function fold(expr: Expr, _environment: Environment): Literal | undefined {
