@@ -14,6 +14,9 @@ export const LIMITS = {
   expressions: 1_000_000,
   relations: 20_000,
   groupingSets: 4096,
+  columns: 20_000,
+  /** Of a table from CREATE TABLE, which the driver holds. */
+  tableRows: 10_000,
 } as const;
 
 const DESCRIPTIONS: Record<keyof typeof LIMITS, string> = {
@@ -24,6 +27,8 @@ const DESCRIPTIONS: Record<keyof typeof LIMITS, string> = {
   expressions: 'expressions, counting each use of a view or a CTE',
   relations: 'steps, counting each use of a view or a CTE',
   groupingSets: 'grouping sets',
+  columns: 'columns',
+  tableRows: 'rows in a table of the session',
 };
 
 export function tooLarge(limit: keyof typeof LIMITS, place?: Place): SparkError {

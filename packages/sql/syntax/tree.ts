@@ -160,7 +160,7 @@ export type Relation = { readonly place?: Place } & (
   /** A WINDOW clause, by names in lower case. */
   | (Unary & { readonly kind: 'windows'; readonly windows: ReadonlyMap<string, WindowSpec> })
   /** What CREATE VIEW keeps. Names in `input` mean what they do when the view is used. */
-  | (Unary & { readonly kind: 'view'; readonly name: string; readonly columns: readonly string[]; readonly parameters?: Bindings['parameters'] })
+  | (Unary & { readonly kind: 'view'; readonly name: string; readonly fields: readonly Field[]; readonly columns?: readonly string[]; readonly timeZone: string; readonly parameters?: Bindings['parameters'] })
   /** What CREATE TABLE and INSERT keep: rows of constants. */
   | { readonly kind: 'constants'; readonly fields: readonly Field[]; readonly rows: readonly (readonly Value[])[] }
   /** Each replaces the columns of its name, or else is added at the end. */

@@ -1,0 +1,136 @@
+// Lifts the keys and aggregates of a select list into an `aggregate` node.
+import { type Place, sqlError, unsupported } from '../errors.js';
+import { attribute, literal, named, passed } from '../plan/build.js';
+import type { AggregateCall, Attribute, Expr, Named, Plan } from '../plan/tree.js';
+import { mapChildren, mapExpressions, mapInputs, outerReferencesOf, outputOf, transform } from '../plan/walk.js';
+import { INT } from '../types/data-type.js';
+import { isConstant, typeHas } from './checks.js';
+import { Numbering } from './equality.js';
+import { layered, type SelectList, withoutSubqueries } from './layers.js';
+import { extended, idsOf, quoted } from './scope.js';
+
+export interface Groups {
+  readonly keys: readonly Expr[];
+  /** Each is some of `keys`. */
+  readonly sets?: readonly (readonly Expr[])[];
+  /** Aggregates over these groups that stand in subqueries, as attributes. */
+  readonly adopted?: readonly Named[];
+  readonly place?: Place;
+}
+
+const MAX_KEYS_OF_SETS = 64;
+
+function substituted(plan: Plan, values: ReadonlyMap<number, Expr>): Plan {
+  const replace = (part: Expr): Expr => {
+    if (part.kind === 'subquery') return { ...part, plan: substituted(part.plan, values) };
+    return (part.kind === 'attribute' && values.get(part.id)) || part;
+  };
+  return mapExpressions(mapInputs(plan, (input) => substituted(input, values)), (expr) => transform(expr, replace));
+}
+
+class Lifter {
+  readonly aggregates = new Map<number, Named<AggregateCall>>();
+  readonly keys = new Map<number, Named>();
+  /** Calls of `grouping` and `grouping_id`, with their values in each set. */
+  readonly marks = new Map<number, { attribute: Attribute; values: Expr[] }>();
+  readonly sets: readonly Set<number>[] | undefined;
+  private readonly numbers = new Numbering();
+  private readonly inputIds: Set<number>;
+
+  constructor(input: Plan, private readonly groups: Groups) {
+    this.inputIds = idsOf(input);
+    this.sets = groups.sets?.map((set) => new Set(set.map((key) => this.numbers.of(key))));
+    for (const expr of groups.keys) {
+      if (typeHas(expr.type, 'map')) throw unsupported('GROUP BY a map', groups.place);
+      const name = expr.kind === 'attribute' ? expr.name : 'key';
+      const isKept = expr.kind === 'attribute' && this.inputIds.has(expr.id) && !this.sets;
+      const key = isKept ? passed(expr) : { attribute: attribute(name, expr.type, expr.nullable || !!this.sets), expr };
+      this.keys.set(this.numbers.of(expr), key);
+    }
+  }
+
+  /** A constant that is a key too matters only as a whole item, which a grouping set can make null. */
+  item(expr: Expr): Expr {
+    return this.keys.get(this.numbers.of(expr))?.attribute ?? this.lift(expr);
+  }
+
+  readonly lift = (expr: Expr): Expr => {
+    const number = this.numbers.of(expr);
+    const key = this.keys.get(number);
+    if (key && !isConstant(expr)) return key.attribute;
+    if (expr.kind === 'aggregate') {
+      if (expr.name === 'grouping' || expr.name === 'grouping_id') return this.mark(expr, number);
+      const lifted = this.aggregates.get(number) ?? named(expr, expr.name);
+      this.aggregates.set(number, lifted);
+      return lifted.attribute;
+    }
+    if (expr.kind === 'attribute') {
+      if (this.inputIds.has(expr.id)) throw this.ungrouped(expr);
+      const adopted = this.groups.adopted?.find((one) => one.attribute.id === expr.id);
+      return adopted ? this.lift(adopted.expr) : expr;
+    }
+    const inner = mapChildren(expr, this.lift);
+    if (inner.kind !== 'subquery') return inner;
+    const values = new Map([...outerReferencesOf(inner.plan)].map(([id, column]) => [id, this.lift(column)]));
+    return values.size === 0 ? inner : { ...inner, plan: substituted(inner.plan, values) };
+  };
+
+  private ungrouped({ name }: Attribute): Error {
+    const message = `The column ${quoted(name)} is neither a key of GROUP BY nor inside an aggregate`;
+    const hint = `Add it to GROUP BY, or write any_value(${name}).`;
+    return sqlError(this.keys.size > 0 ? 'MISSING_AGGREGATION' : 'MISSING_GROUP_BY', message, this.groups.place, hint);
+  }
+
+  private mark({ name, args, type, place }: AggregateCall, number: number): Attribute {
+    if (!this.sets) throw sqlError('UNSUPPORTED_GROUPING_EXPRESSION', `${name} needs GROUPING SETS, ROLLUP or CUBE`, place);
+    const all = [...this.keys.keys()];
+    const asked = args.length > 0 ? args.map((arg) => this.numbers.of(arg)) : all;
+    if (name === 'grouping' && !all.includes(asked[0])) {
+      throw sqlError('GROUPING_COLUMN_MISMATCH', 'grouping takes a key of GROUP BY', place);
+    }
+    if (name === 'grouping_id' && asked.join() !== all.join()) {
+      throw sqlError('GROUPING_ID_COLUMN_MISMATCH', 'grouping_id takes all the keys in order, or none', place);
+    }
+    const values = this.sets.map((set) => {
+      const bits = asked.reduce((sofar, key) => sofar * 2n + (set.has(key) ? 0n : 1n), 0n);
+      return literal(name === 'grouping' ? Number(bits) : BigInt.asIntN(64, bits), type);
+    });
+    const mark = this.marks.get(number) ?? { attribute: attribute(name, type, false), values };
+    this.marks.set(number, mark);
+    return mark.attribute;
+  }
+}
+
+/** Each row is repeated for each set, with nulls for the keys that the set lacks. */
+function overSets(input: Plan, lifter: Lifter, sets: readonly Set<number>[], place?: Place): Plan {
+  if (lifter.keys.size > MAX_KEYS_OF_SETS) {
+    throw sqlError('GROUPING_SIZE_LIMIT_EXCEEDED', `Grouping sets can have at most ${MAX_KEYS_OF_SETS} keys`, place);
+  }
+  const keys = [...lifter.keys].map(([number, key]) => ({ number, key, value: named(key.expr, key.attribute.name) }));
+  const marks = [...lifter.marks.values()];
+  const copies = outputOf(input).map((column) => named(column, column.name));
+  const projections = sets.map((set, at) => [
+    ...outputOf(input),
+    ...keys.map(({ number, value }) => (set.has(number) ? value.attribute : literal(null, value.expr.type))),
+    ...marks.map(({ values }) => values[at]),
+    literal(at, INT),
+  ]);
+  const made = [...keys.map(({ key }) => key.attribute), ...marks.map((mark) => mark.attribute), attribute('set', INT, false)];
+  const output = [...copies.map((copy) => copy.attribute), ...made];
+  const expand: Plan = { kind: 'expand', input: extended(input, keys.map(({ value }) => value)), projections, output };
+  const copyOf = new Map<number, Expr>(copies.map((copy) => [copy.expr.id, copy.attribute]));
+  const over: Plan = { kind: 'aggregate', input: { kind: 'values', rows: [], output }, keys: made.map(passed), aggregates: [...lifter.aggregates.values()] };
+  return withoutSubqueries({ ...(substituted(over, copyOf) as typeof over), input: expand });
+}
+
+export function aggregated(input: Plan, groups: Groups, list: SelectList): Plan {
+  const lifter = new Lifter(input, groups);
+  const items = list.items.map(({ attribute, expr }) => ({ attribute, expr: lifter.item(expr) }));
+  const generators = list.generators.map((generator) => ({ ...generator, rows: lifter.lift(generator.rows) }));
+  const having = list.having && lifter.lift(list.having);
+  const [keys, aggregates] = [[...lifter.keys.values()], [...lifter.aggregates.values()]];
+  const plan = lifter.sets
+    ? overSets(input, lifter, lifter.sets, groups.place)
+    : withoutSubqueries({ kind: 'aggregate', input, keys, aggregates });
+  return layered(plan, { items, generators, having });
+}

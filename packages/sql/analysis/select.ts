@@ -1,0 +1,138 @@
+// Select lists, with GROUP BY and HAVING.
+import { type Place, sqlError, unsupported } from '../errors.js';
+import { attribute, named, passed } from '../plan/build.js';
+import type { Attribute, Expr, Named } from '../plan/tree.js';
+import { contains, referencesOf } from '../plan/walk.js';
+import { setsOf } from '../syntax/grouping.js';
+import { LIMITS, tooLarge } from '../syntax/limits.js';
+import type { Expression, Grouping, RelationOf } from '../syntax/tree.js';
+import { aggregated, type Groups } from './aggregate.js';
+import { checkBoolean, checkPerRow, hasAggregate, hasWindow } from './checks.js';
+import { Expressions, isGenerator } from './expressions.js';
+import { generatorOf } from './generators.js';
+import { type Generator, layered } from './layers.js';
+import { findIn, namesOf, withFields } from './names.js';
+import { type Column, type Context, type NameNode, type Names, originOf, quoted, type Resolved, type Scope, sameName } from './scope.js';
+
+type Item = Named & Column;
+type Select = Pick<RelationOf<'aggregate'>, 'items' | 'having' | 'ordinals' | 'place'> & { readonly grouping?: Grouping };
+
+export function itemOf({ expr, label, name, column }: Resolved): Item {
+  return column ? { ...column, expr } : { ...named(expr, name ?? label), qualifier: [] };
+}
+
+/** The position that a key such as the 2 of `ORDER BY 2` names, from 1. */
+export function ordinalOf(node: Expression): number | undefined {
+  return node.kind === 'literal' && node.type.kind === 'int' && node.value !== null ? (node.value as number) : undefined;
+}
+
+function selectList(nodes: readonly Expression[], input: Scope, context: Context): { items: Item[]; generators: Generator[] } {
+  const items: Item[] = [];
+  const generators: Generator[] = [];
+  const aliases: Attribute[] = [];
+  const findAlias = ({ parts, of, place }: NameNode): Resolved | undefined => {
+    const found = of ? [] : aliases.filter(({ name }) => sameName(name, parts[0]));
+    if (found.length > 1) throw sqlError('AMBIGUOUS_LATERAL_COLUMN_ALIAS', `Several items are named ${quoted(parts[0])}`, place);
+    if (found.length === 0) return undefined;
+    const label = `lateralAliasReference(${parts[0]})`;
+    return withFields({ expr: found[0], label, name: parts[0] }, parts.slice(1), context, place);
+  };
+  const expressions = new Expressions({ ...namesOf(input, context), findAlias }, context);
+  for (const node of nodes) {
+    const inner = node.kind === 'alias' ? node.input : node;
+    if (isGenerator(inner)) {
+      const generator = generatorOf(inner, expressions, node.kind === 'alias' ? node.names : undefined);
+      generators.push(generator);
+      for (const column of generator.generated) items.push({ ...passed(column), qualifier: [] });
+    } else {
+      for (const resolved of expressions.expand(node)) items.push(itemOf(resolved));
+      if (node.kind === 'alias') aliases.push(items[items.length - 1].attribute);
+    }
+  }
+  return { items, generators };
+}
+
+function setsIn(grouping: Grouping, place?: Place): readonly (readonly Expression[])[] | undefined {
+  if (grouping.kind === 'sets') return grouping.sets;
+  if (grouping.kind === 'rollup' || grouping.kind === 'cube') return setsOf(grouping.kind, grouping.keys.map((key) => [key]), place);
+  if (grouping.kind !== 'product') return undefined;
+  if (grouping.parts.reduce((count, part) => count * part.length, 1) > LIMITS.groupingSets) throw tooLarge('groupingSets', place);
+  return grouping.parts.reduce((sofar, part) => sofar.flatMap((set) => part.map((more) => [...set, ...more])));
+}
+
+function groupsOf(node: Select, items: readonly Item[], input: Scope, context: Context): Groups {
+  const { grouping = { kind: 'keys', keys: [] }, place } = node;
+  const inputIds = new Set([...input.columns, ...(input.hidden ?? [])].map((column) => column.attribute.id));
+  const made = new Set(items.map((item) => item.attribute.id).filter((id) => !inputIds.has(id)));
+  const checked = (expr: Expr, at = place): Expr => {
+    if (hasAggregate(expr)) throw sqlError('GROUP_BY_AGGREGATE', 'GROUP BY cannot hold an aggregate', at);
+    if ([...referencesOf(expr).keys()].some((id) => made.has(id))) {
+      const message = 'GROUP BY cannot hold an item that uses another, or a generator';
+      throw sqlError('UNSUPPORTED_FEATURE.LATERAL_COLUMN_ALIAS_IN_GROUP_BY', message, at);
+    }
+    return checkPerRow(expr, 'GROUP BY', at);
+  };
+  if (grouping.kind === 'all') {
+    const column = findIn(input, { parts: ['all'], place }, context);
+    const keys = column ? [column] : items.filter(({ expr }) => !hasAggregate(expr));
+    return { keys: keys.map(({ expr }) => checked(expr)), place };
+  }
+  const findAlias = ({ parts }: NameNode): Resolved | undefined => {
+    const item = parts.length === 1 ? items.find((one) => sameName(one.attribute.name, parts[0])) : undefined;
+    return item && { expr: item.expr, label: parts[0] };
+  };
+  const expressions = new Expressions({ ...namesOf(input, context), findAlias }, context);
+  const keys = new Map<Expression, Expr>();
+  const keyOf = (key: Expression): Expr => {
+    const position = node.ordinals ? ordinalOf(key) : undefined;
+    if (position === undefined) return checked(expressions.expr(key), key.place);
+    if (node.items.some(({ kind }) => kind === 'star')) throw sqlError('STAR_GROUP_BY_POS', 'GROUP BY a position cannot go with a star', key.place);
+    const expr = items[position - 1]?.expr;
+    if (!expr) throw sqlError('GROUP_BY_POS_OUT_OF_RANGE', `The select list has no item ${position}`, key.place);
+    if (hasAggregate(expr)) throw sqlError('GROUP_BY_POS_AGGREGATE', `Item ${position} is an aggregate`, key.place);
+    return checked(expr, key.place);
+  };
+  const once = (key: Expression): Expr => keys.get(key) ?? (keys.set(key, keyOf(key)).get(key) as Expr);
+  for (const key of ('keys' in grouping && grouping.keys) || []) once(key);
+  if (grouping.kind === 'product') for (const key of grouping.parts.flat(2)) once(key);
+  const listed = keys.size;
+  const sets = setsIn(grouping, place)?.map((set) => set.map(once));
+  return { keys: [...keys.values()].slice(0, listed || undefined), sets, place };
+}
+
+/** A name is the input's if it is a key or inside an aggregate, and else an item's. */
+function havingOf(node: Expression, groups: Groups, adopted: Named[], input: Scope, output: Scope, context: Context): Expr {
+  const isKey = (part: Expr): boolean => groups.keys.some((key) => key.kind === 'attribute' && part.kind === 'attribute' && key.id === part.id);
+  const find: Names['find'] = (name, isInAggregate) => {
+    const own = findIn(input, name, context);
+    if (own && (isInAggregate || contains(own.expr, isKey))) return own;
+    return (isInAggregate ? undefined : findIn(output, name, context)) ?? own;
+  };
+  const adopt = (aggregate: Expr): Attribute => adopted[adopted.push(named(aggregate, 'aggregate')) - 1].attribute;
+  const condition = new Expressions({ scope: output, find, adopt }, context).expr(node);
+  if (hasWindow(condition)) checkPerRow(condition, 'HAVING', node.place);
+  return checkBoolean(condition, 'DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN', node.place);
+}
+
+export function select(node: Select, input: Scope, context: Context): Scope {
+  const { items: written, generators } = selectList(node.items, input, context);
+  const exprs = [...written.map(({ expr }) => expr), ...generators.map(({ rows }) => rows)];
+  const columnsOf = (some: readonly Item[]): Column[] => some.map(({ expr: _, ...column }) => column);
+  if (!node.grouping && !exprs.some(hasAggregate)) {
+    return { plan: layered(input.plan, { items: written, generators }), columns: columnsOf(written), below: input };
+  }
+  if (generators.length > 0 && exprs.some(hasWindow)) throw unsupported('A generator beside both an aggregate and a window function', node.place);
+  const adopted: Named[] = [];
+  const groups = { ...groupsOf(node, written, input, context), adopted };
+  // A set may make a key null, so its column is a new one.
+  const items = !groups.sets ? written : written.map((item): Item => {
+    const { name, type } = item.attribute;
+    if (hasAggregate(item.expr) || generators.some(({ generated }) => generated.includes(item.attribute))) return item;
+    const isPassed = item.expr.kind === 'attribute' && item.expr.id === item.attribute.id;
+    return { ...item, origin: originOf(item), attribute: isPassed ? attribute(name, type) : { ...item.attribute, nullable: true } };
+  });
+  const columns = columnsOf(items);
+  const having = node.having && havingOf(node.having, groups, adopted, input, { plan: input.plan, columns }, context);
+  const extend = (more: readonly Named[]) => aggregated(input.plan, groups, { items: [...items, ...more], generators, having });
+  return { plan: extend([]), columns, grouped: { input, extend } };
+}
