@@ -25,7 +25,10 @@ function substituted(plan: Plan, values: ReadonlyMap<number, Expr>): Plan {
     if (part.kind === 'subquery') return { ...part, plan: substituted(part.plan, values) };
     return (part.kind === 'attribute' && values.get(part.id)) || part;
   };
-  return mapExpressions(mapInputs(plan, (input) => substituted(input, values)), (expr) => transform(expr, replace));
+  return mapExpressions(
+    mapInputs(plan, (input) => substituted(input, values)),
+    (expr) => transform(expr, replace),
+  );
 }
 
 class Lifter {
@@ -37,7 +40,10 @@ class Lifter {
   private readonly numbers = new Numbering();
   private readonly inputIds: Set<number>;
 
-  constructor(input: Plan, private readonly groups: Groups) {
+  constructor(
+    input: Plan,
+    private readonly groups: Groups,
+  ) {
     this.inputIds = idsOf(input);
     this.sets = groups.sets?.map((set) => new Set(set.map((key) => this.numbers.of(key))));
     for (const expr of groups.keys) {
@@ -82,7 +88,8 @@ class Lifter {
   }
 
   private mark({ name, args, type, place }: AggregateCall, number: number): Attribute {
-    if (!this.sets) throw sqlError('UNSUPPORTED_GROUPING_EXPRESSION', `${name} needs GROUPING SETS, ROLLUP or CUBE`, place);
+    if (!this.sets)
+      throw sqlError('UNSUPPORTED_GROUPING_EXPRESSION', `${name} needs GROUPING SETS, ROLLUP or CUBE`, place);
     const all = [...this.keys.keys()];
     const asked = args.length > 0 ? args.map((arg) => this.numbers.of(arg)) : all;
     if (name === 'grouping' && !all.includes(asked[0])) {
@@ -115,11 +122,28 @@ function overSets(input: Plan, lifter: Lifter, sets: readonly Set<number>[], pla
     ...marks.map(({ values }) => values[at]),
     literal(at, INT),
   ]);
-  const made = [...keys.map(({ key }) => key.attribute), ...marks.map((mark) => mark.attribute), attribute('set', INT, false)];
+  const made = [
+    ...keys.map(({ key }) => key.attribute),
+    ...marks.map((mark) => mark.attribute),
+    attribute('set', INT, false),
+  ];
   const output = [...copies.map((copy) => copy.attribute), ...made];
-  const expand: Plan = { kind: 'expand', input: extended(input, keys.map(({ value }) => value)), projections, output };
+  const expand: Plan = {
+    kind: 'expand',
+    input: extended(
+      input,
+      keys.map(({ value }) => value),
+    ),
+    projections,
+    output,
+  };
   const copyOf = new Map<number, Expr>(copies.map((copy) => [copy.expr.id, copy.attribute]));
-  const over: Plan = { kind: 'aggregate', input: { kind: 'values', rows: [], output }, keys: made.map(passed), aggregates: [...lifter.aggregates.values()] };
+  const over: Plan = {
+    kind: 'aggregate',
+    input: { kind: 'values', rows: [], output },
+    keys: made.map(passed),
+    aggregates: [...lifter.aggregates.values()],
+  };
   return withoutSubqueries({ ...(substituted(over, copyOf) as typeof over), input: expand });
 }
 

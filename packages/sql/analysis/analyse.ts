@@ -24,11 +24,19 @@ function hint({ name, args, input }: RelationOf<'hint'>, context: Context): Scop
   return scope;
 }
 
-function overInput(node: Exclude<Extract<Relation, { input: Relation }>, { kind: 'bound' | 'hint' | 'with' | 'windows' | 'view' }>, input: Scope, context: Context): Scope {
+function overInput(
+  node: Exclude<Extract<Relation, { input: Relation }>, { kind: 'bound' | 'hint' | 'with' | 'windows' | 'view' }>,
+  input: Scope,
+  context: Context,
+): Scope {
   switch (node.kind) {
     case 'cached': {
       const plan = node.replace(planOf(input));
-      const columns = input.columns.map((column, at) => ({ ...column, origin: originOf(column), attribute: outputOf(plan)[at] }));
+      const columns = input.columns.map((column, at) => ({
+        ...column,
+        origin: originOf(column),
+        attribute: outputOf(plan)[at],
+      }));
       return { plan, columns };
     }
     case 'alias': {

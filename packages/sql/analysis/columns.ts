@@ -7,14 +7,29 @@ import { findIn } from './names.js';
 import { type Column, type Context, extended, quoted, type Scope, sameName, unqualified } from './scope.js';
 import { select } from './select.js';
 
-export function withColumns({ columns: given, place }: RelationOf<'withColumns'>, input: Scope, context: Context): Scope {
+export function withColumns(
+  { columns: given, place }: RelationOf<'withColumns'>,
+  input: Scope,
+  context: Context,
+): Scope {
   const twice = given.find(([name], at) => given.findIndex(([other]) => sameName(name, other)) < at);
   if (twice) throw sqlError('COLUMN_ALREADY_EXISTS', `Two new columns are named ${quoted(twice[0])}`, place);
-  const items = given.map(([name, node]): Expression => ({ kind: 'alias', input: node.kind === 'alias' ? node.input : node, names: [name], place }));
+  const items = given.map(
+    ([name, node]): Expression => ({
+      kind: 'alias',
+      input: node.kind === 'alias' ? node.input : node,
+      names: [name],
+      place,
+    }),
+  );
   const all = select({ items: [{ kind: 'star', qualifier: [] }, ...items], place }, input, context);
   const [old, made] = [all.columns.slice(0, input.columns.length), all.columns.slice(input.columns.length)];
-  const alike = (among: readonly Column[], { attribute }: Column) => among.find((other) => sameName(other.attribute.name, attribute.name));
-  return { ...all, columns: [...old.map((column) => alike(made, column) ?? column), ...made.filter((column) => !alike(old, column))] };
+  const alike = (among: readonly Column[], { attribute }: Column) =>
+    among.find((other) => sameName(other.attribute.name, attribute.name));
+  return {
+    ...all,
+    columns: [...old.map((column) => alike(made, column) ?? column), ...made.filter((column) => !alike(old, column))],
+  };
 }
 
 export function rename({ names }: RelationOf<'rename'>, input: Scope): Scope {
@@ -33,5 +48,9 @@ export function drop(node: RelationOf<'drop'>, input: Scope, context: Context): 
     const id = given.kind === 'name' ? findIn(input, given, context)?.column?.attribute.id : undefined;
     return ({ attribute }) => attribute.id === id;
   });
-  return { plan: input.plan, columns: input.columns.filter((column) => !tests.some((test) => test(column))), below: input };
+  return {
+    plan: input.plan,
+    columns: input.columns.filter((column) => !tests.some((test) => test(column))),
+    below: input,
+  };
 }

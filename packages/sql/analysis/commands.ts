@@ -18,7 +18,8 @@ const NUMERIC = /^(tinyint|smallint|int|bigint|float|double|decimal)$/;
 function checkUnique(names: readonly string[], place?: Place): void {
   const seen = new Set<string>();
   for (const name of names) {
-    if (seen.has(name.toLowerCase())) throw sqlError('COLUMN_ALREADY_EXISTS', `Two columns are named ${quoted(name)}`, place);
+    if (seen.has(name.toLowerCase()))
+      throw sqlError('COLUMN_ALREADY_EXISTS', `Two columns are named ${quoted(name)}`, place);
     seen.add(name.toLowerCase());
   }
 }
@@ -42,10 +43,22 @@ function viewOf(command: CommandOf<'createView'>, context: AnalysisContext): Rel
   }
   checkUnique(columns ?? fields.map(({ name }) => name), place);
   const { parameters, environment } = context;
-  return { kind: 'view', input: query, name: quoted(...command.name), fields, columns, parameters, timeZone: environment.timeZone };
+  return {
+    kind: 'view',
+    input: query,
+    name: quoted(...command.name),
+    fields,
+    columns,
+    parameters,
+    timeZone: environment.timeZone,
+  };
 }
 
-function create(command: CommandOf<'createView' | 'createTable'>, session: SessionState, context: AnalysisContext): void {
+function create(
+  command: CommandOf<'createView' | 'createTable'>,
+  session: SessionState,
+  context: AnalysisContext,
+): void {
   const { name, ifExists, place } = command;
   const isTemporary = command.kind === 'createView' && command.temporary;
   const key = newKey(command, isTemporary);
@@ -56,7 +69,10 @@ function create(command: CommandOf<'createView' | 'createTable'>, session: Sessi
     throw sqlError(code, `${quoted(...name)} exists already`, place, 'Drop it first, or replace it.');
   }
   if (command.kind === 'createTable') {
-    checkUnique(command.fields.map((field) => field.name), place);
+    checkUnique(
+      command.fields.map((field) => field.name),
+      place,
+    );
     const fields = command.fields.map((field) => ({ ...field, nullable: true }));
     session.views = new Map(session.views).set(key, { kind: 'constants', fields, rows: [] });
     return;
@@ -82,12 +98,19 @@ function set({ key, value }: CommandOf<'set'>, { conf }: SessionState): Relation
   if (key !== undefined && value !== undefined) conf.set(key, value);
   // `getAll` masks secrets.
   const all = conf.getAll();
-  const rows = key === undefined ? Object.entries(all).sort() : [[key, (Object.hasOwn(all, key) ? all[key] : conf.get(key)) ?? '<undefined>']];
+  const rows =
+    key === undefined
+      ? Object.entries(all).sort()
+      : [[key, (Object.hasOwn(all, key) ? all[key] : conf.get(key)) ?? '<undefined>']];
   return { kind: 'constants', fields: ['key', 'value'].map((name) => ({ name, type: STRING, nullable: false })), rows };
 }
 
 /** Carries out a command, and gives the rows that it answers with. */
-export function runCommand(command: Exclude<Command, { kind: 'insert' }>, session: SessionState, context: AnalysisContext): Relation {
+export function runCommand(
+  command: Exclude<Command, { kind: 'insert' }>,
+  session: SessionState,
+  context: AnalysisContext,
+): Relation {
   if (command.kind === 'set') return set(command, session);
   if (command.kind === 'drop') drop(command, session);
   else if (command.kind !== 'reset') create(command, session, context);
@@ -101,13 +124,22 @@ function canStore(from: DataType, to: DataType): boolean {
   if (from.kind === 'array' && to.kind === 'array') return canStore(from.element, to.element);
   if (from.kind === 'map' && to.kind === 'map') return canStore(from.key, to.key) && canStore(from.value, to.value);
   if (from.kind === 'struct' && to.kind === 'struct') {
-    return from.fields.length === to.fields.length && from.fields.every(({ type }, at) => canStore(type, to.fields[at].type));
+    return (
+      from.fields.length === to.fields.length && from.fields.every(({ type }, at) => canStore(type, to.fields[at].type))
+    );
   }
   if (to.kind === 'string') return !/array|map|struct/.test(from.kind);
-  return from.kind === to.kind || [NUMERIC, /^(date|timestamp)/].some((kinds) => kinds.test(from.kind) && kinds.test(to.kind));
+  return (
+    from.kind === to.kind ||
+    [NUMERIC, /^(date|timestamp)/].some((kinds) => kinds.test(from.kind) && kinds.test(to.kind))
+  );
 }
 
-function storedAs(fields: readonly Field[], { query, columns, place }: CommandOf<'insert'>, context: AnalysisContext): Relation {
+function storedAs(
+  fields: readonly Field[],
+  { query, columns, place }: CommandOf<'insert'>,
+  context: AnalysisContext,
+): Relation {
   const given = outputOf(analyse(query, context));
   const names = columns ?? fields.map(({ name }) => name);
   checkUnique(names, place);
@@ -115,12 +147,17 @@ function storedAs(fields: readonly Field[], { query, columns, place }: CommandOf
   if (unknown) throw sqlError('UNRESOLVED_COLUMN.WITH_SUGGESTION', `The table has no column ${quoted(unknown)}`, place);
   if (given.length !== names.length) {
     const kind = given.length > names.length ? 'TOO_MANY_DATA_COLUMNS' : 'NOT_ENOUGH_DATA_COLUMNS';
-    throw sqlError(`INSERT_COLUMN_ARITY_MISMATCH.${kind}`, `INSERT has ${given.length} values for ${names.length} columns`, place);
+    throw sqlError(
+      `INSERT_COLUMN_ARITY_MISMATCH.${kind}`,
+      `INSERT has ${given.length} values for ${names.length} columns`,
+      place,
+    );
   }
   const items = fields.map(({ name, type }): Expression => {
     const at = names.findIndex((one) => sameName(one, name));
     if (at < 0) return { kind: 'literal', value: null, type };
-    if (canStore(given[at].type, type)) return { kind: 'cast', input: { kind: 'name', parts: [names[at]] }, type, isTry: false, place };
+    if (canStore(given[at].type, type))
+      return { kind: 'cast', input: { kind: 'name', parts: [names[at]] }, type, isTry: false, place };
     const message = `The column ${quoted(name)} is of type ${typeName(type)}, and cannot take ${typeName(given[at].type)}`;
     throw sqlError('INCOMPATIBLE_DATA_FOR_TABLE.CANNOT_SAFELY_CAST', message, place, 'Cast the value.');
   });
@@ -141,7 +178,10 @@ export async function runInsert(
   if (found.isTemporary || table.kind !== 'constants') throw unsupported('INSERT into a view', place);
   const count: Expression = { kind: 'literal', value: LIMITS.tableRows + 1, type: INT };
   const input: Relation = { kind: 'limit', input: storedAs(table.fields, command, context), count };
-  const rows = [...(overwrite ? [] : table.rows), ...(await collect({ kind: 'bound', input, bindings: () => context }))];
+  const rows = [
+    ...(overwrite ? [] : table.rows),
+    ...(await collect({ kind: 'bound', input, bindings: () => context })),
+  ];
   if (rows.length > LIMITS.tableRows) throw tooLarge('tableRows', place);
   session.views = new Map(session.views).set(key, { ...table, rows });
   return NOTHING;

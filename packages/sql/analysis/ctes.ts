@@ -33,7 +33,8 @@ function recursive(cte: Cte, query: Relation, around: Context): Scope {
     const message = `${cte.name} may use itself only on the right of its UNION ALL`;
     throw sqlError('INVALID_RECURSIVE_CTE', message, place);
   });
-  if (query.kind !== 'setOperation' || query.operation !== 'union') return withColumnNames(context.analyse(query, context), cte);
+  if (query.kind !== 'setOperation' || query.operation !== 'union')
+    return withColumnNames(context.analyse(query, context), cte);
   const anchor = withColumnNames(context.analyse(query.left, context), cte);
   const fresh = () => attributesOf(anchor).map(({ name, type }) => attribute(name, type));
   const id = newId();
@@ -45,7 +46,8 @@ function recursive(cte: Cte, query: Relation, around: Context): Scope {
   const step = context.analyse(query.right, defining(context, cte.name, previous));
   const union = combine(query, anchor, step, context);
   if (uses === 0) return union;
-  if (!query.all) throw sqlError('UNION_NOT_SUPPORTED_IN_RECURSIVE_CTE', 'A recursive CTE needs UNION ALL', query.place);
+  if (!query.all)
+    throw sqlError('UNION_NOT_SUPPORTED_IN_RECURSIVE_CTE', 'A recursive CTE needs UNION ALL', query.place);
   if (!readsPlainly(step.plan, id)) {
     const message = `${cte.name} cannot use itself in a subquery, an aggregate, or the side of a join that may lack a match`;
     throw sqlError('INVALID_RECURSIVE_REFERENCE.PLACE', message, cte.place);
@@ -56,7 +58,11 @@ function recursive(cte: Cte, query: Relation, around: Context): Scope {
     const message = `Column ${at + 1} of ${cte.name} starts as ${typeName(output[at].type)}, and goes on as ${typeName(type)}`;
     throw sqlError('CANNOT_MERGE_INCOMPATIBLE_DATA_TYPE', message, cte.place, 'Cast the first to the wider type.');
   }
-  const next = castColumns(planOf(step), output.map(({ type }) => type), context);
+  const next = castColumns(
+    planOf(step),
+    output.map(({ type }) => type),
+    context,
+  );
   return scopeOf({ kind: 'recursion', id, anchor: planOf(anchor), step: next, maxRounds: cte.maxRounds, output });
 }
 

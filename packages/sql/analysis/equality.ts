@@ -36,7 +36,8 @@ export class Numbering {
     if (expr.kind === 'literal') return [expr.value, typeName(expr.type)];
     if (expr.kind === 'lambda') {
       const ids = new Set(expr.parameters.map(({ id }) => id));
-      const byName = (part: Expr): Expr => (part.kind === 'attribute' && ids.has(part.id) ? literal(part.name, VOID) : part);
+      const byName = (part: Expr): Expr =>
+        part.kind === 'attribute' && ids.has(part.id) ? literal(part.name, VOID) : part;
       return [expr.parameters.map(({ name }) => name), this.of(transform(expr.body, byName))];
     }
     if (expr.kind === 'window' || isRandomCall(expr)) return newId();

@@ -83,7 +83,8 @@ export class Expressions {
       case 'row':
         return this.struct(node.items, place, false);
       case 'alias': {
-        if (node.names.length > 1) throw sqlError('MULTI_ALIAS_WITHOUT_GENERATOR', 'Only a generator takes several names', place);
+        if (node.names.length > 1)
+          throw sqlError('MULTI_ALIAS_WITHOUT_GENERATOR', 'Only a generator takes several names', place);
         const { expr, label } = this.resolve(node.input);
         return { expr, label: `${label} AS ${node.names[0]}`, name: node.names[0] };
       }
@@ -96,7 +97,9 @@ export class Expressions {
       case 'extract': {
         const [input, key] = [this.resolve(node.input), this.resolve(node.key)];
         const { type } = input.expr;
-        const isField = type.kind === 'struct' || (type.kind === 'array' && type.element.kind === 'struct' && key.expr.type.kind === 'string');
+        const isField =
+          type.kind === 'struct' ||
+          (type.kind === 'array' && type.element.kind === 'struct' && key.expr.type.kind === 'string');
         const label = isField ? `${input.label}.${key.label}` : `${input.label}[${key.label}]`;
         return { expr: resolveExtract(input.expr, key.expr, this.at(place)), label };
       }
@@ -135,7 +138,8 @@ export class Expressions {
     }
     const alias = this.names.findAlias?.(node);
     if (alias && (this.isInAggregate || this.isInWindow)) {
-      const code = `UNSUPPORTED_FEATURE.LATERAL_COLUMN_ALIAS_IN_${this.isInAggregate ? 'AGGREGATE_FUNC' : 'WINDOW'}` as const;
+      const code =
+        `UNSUPPORTED_FEATURE.LATERAL_COLUMN_ALIAS_IN_${this.isInAggregate ? 'AGGREGATE_FUNC' : 'WINDOW'}` as const;
       throw sqlError(code, `The alias ${quoted(...parts)} cannot be used here`, place, 'Repeat its expression.');
     }
     if (alias) return alias;
@@ -148,12 +152,16 @@ export class Expressions {
   private struct(items: readonly Expression[], place: Place | undefined, isCall: boolean): Resolved {
     const fields = items.flatMap((item) => this.expand(item).map((field) => ({ ...field, item })));
     const names = fields.map(({ item, name, column }, at) => {
-      if (item.kind === 'extract' && item.key.kind === 'literal' && typeof item.key.value === 'string') return item.key.value;
+      if (item.kind === 'extract' && item.key.kind === 'literal' && typeof item.key.value === 'string')
+        return item.key.value;
       return (item.kind === 'cast' ? undefined : (name ?? column?.attribute.name)) ?? `col${at + 1}`;
     });
     const args = fields.flatMap(({ expr }, at) => [literal(names[at], STRING), expr]);
     const shown = fields.map(({ label }, at) => (isCall ? label : `${names[at]}, ${label}`));
-    return { expr: resolveCall('named_struct', args, this.at(place)), label: `${isCall ? '' : 'named_'}struct(${shown.join(', ')})` };
+    return {
+      expr: resolveCall('named_struct', args, this.at(place)),
+      label: `${isCall ? '' : 'named_'}struct(${shown.join(', ')})`,
+    };
   }
 
   private lambda({ parameters: names, body, place }: ExpressionOf<'lambda'>): Argument {
@@ -190,7 +198,12 @@ export class Expressions {
     }
     if (kind !== 'aggregate') return this.call(node);
     if (this.isInAggregate) {
-      throw sqlError('NESTED_AGGREGATE_FUNCTION', 'An aggregate cannot hold another', place, 'Compute the inner one in a subquery.');
+      throw sqlError(
+        'NESTED_AGGREGATE_FUNCTION',
+        'An aggregate cannot hold another',
+        place,
+        'Compute the inner one in a subquery.',
+      );
     }
     this.isInAggregate = true;
     const resolved = this.call(node);
@@ -200,13 +213,15 @@ export class Expressions {
 
   /** One that uses only the outer query's columns belongs to that query. */
   private checkedAggregate({ expr, label }: Resolved, place?: Place): Resolved {
-    if (hasWindow(expr)) throw sqlError('UNSUPPORTED_EXPR_FOR_OPERATOR', 'An aggregate cannot hold a window function', place);
+    if (hasWindow(expr))
+      throw sqlError('UNSUPPORTED_EXPR_FOR_OPERATOR', 'An aggregate cannot hold a window function', place);
     if (isRandom(expr)) {
       const code = 'AGGREGATE_FUNCTION_WITH_NONDETERMINISTIC_EXPRESSION';
       throw sqlError(code, 'An aggregate cannot hold a random value', place, 'Compute the value in a subquery.');
     }
     const ids = [...referencesOf(expr).keys()];
-    if (this.parameters.some(({ id }) => ids.includes(id))) throw unsupported("An aggregate of a lambda's parameter", place);
+    if (this.parameters.some(({ id }) => ids.includes(id)))
+      throw unsupported("An aggregate of a lambda's parameter", place);
     if (!ids.some((id) => this.outerIds.has(id))) return { expr, label };
     if (!ids.every((id) => this.outerIds.has(id))) {
       const code = 'UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.AGGREGATE_FUNCTION_MIXED_OUTER_LOCAL_REFERENCES';
@@ -221,11 +236,20 @@ export class Expressions {
   /** It passes for an aggregate until the grouping sets replace it. */
   private grouping(name: string, node: CallNode): Resolved {
     const { place } = node;
-    if (name === 'grouping' && node.args.length !== 1) throw sqlError('WRONG_NUM_ARGS.WITHOUT_SUGGESTION', 'grouping takes one key', place);
+    if (name === 'grouping' && node.args.length !== 1)
+      throw sqlError('WRONG_NUM_ARGS.WITHOUT_SUGGESTION', 'grouping takes one key', place);
     const keys = node.args.map((arg) => this.resolve(arg));
     const type = name === 'grouping' ? TINYINT : BIGINT;
     return {
-      expr: { kind: 'aggregate', name, args: keys.map(({ expr }) => expr), distinct: false, type, nullable: false, place },
+      expr: {
+        kind: 'aggregate',
+        name,
+        args: keys.map(({ expr }) => expr),
+        distinct: false,
+        type,
+        nullable: false,
+        place,
+      },
       label: `${name}(${keys.map(({ label }) => label).join(', ')})`,
     };
   }
@@ -244,7 +268,10 @@ export class Expressions {
     const modifiers = { distinct, ignoreNulls, filter: filter?.expr, order: keys?.map(({ key }) => key) };
     const expr = resolveCall(name, args, { ...this.at(place), ...modifiers });
     const labels = [
-      callLabel(node, given.map(({ label }) => label)),
+      callLabel(
+        node,
+        given.map(({ label }) => label),
+      ),
       keys && `WITHIN GROUP (ORDER BY ${keys.map(({ key, label }) => keyLabel(label, key)).join(', ')})`,
       filter && `FILTER (WHERE ${filter.label})`,
     ];
@@ -254,7 +281,13 @@ export class Expressions {
   private arguments(name: string, { args, distinct, place }: CallNode): Argument[] {
     const [first] = args;
     if (name === 'count' && args.length === 1 && first.kind === 'star' && !first.except) {
-      if (first.qualifier.length > 0) throw sqlError('INVALID_USAGE_OF_STAR_WITH_TABLE_IDENTIFIER_IN_COUNT', 'count(table.*) is ambiguous', place, 'Write count(*), or list the columns.');
+      if (first.qualifier.length > 0)
+        throw sqlError(
+          'INVALID_USAGE_OF_STAR_WITH_TABLE_IDENTIFIER_IN_COUNT',
+          'count(table.*) is ambiguous',
+          place,
+          'Write count(*), or list the columns.',
+        );
       if (!distinct) return [this.resolve({ kind: 'literal', value: 1, type: { kind: 'int' } })];
     }
     const isOperator = !/^\w/.test(name) || ['and', 'or', 'not', 'case'].includes(name);
@@ -268,7 +301,11 @@ export class Expressions {
   private checkFilter(filter: Expr, place?: Place): void {
     checkBoolean(filter, 'INVALID_AGGREGATE_FILTER.NOT_BOOLEAN', place);
     if (!hasAggregate(filter) && !hasWindow(filter) && !isRandom(filter)) return;
-    throw sqlError('INVALID_AGGREGATE_FILTER', 'FILTER cannot hold an aggregate, a window function or a random value', place);
+    throw sqlError(
+      'INVALID_AGGREGATE_FILTER',
+      'FILTER cannot hold an aggregate, a window function or a random value',
+      place,
+    );
   }
 
   private over(node: ExpressionOf<'over'>): Resolved {

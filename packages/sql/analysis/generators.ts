@@ -26,12 +26,23 @@ export function generatorOf(
   }
   const outer = isOuter || entry.outer === true;
   const mayLack = outer || rows.type.containsNull;
-  const generated = fields.map(({ name, type, nullable }, at) => attribute(names?.[at] ?? name, type, nullable || mayLack));
+  const generated = fields.map(({ name, type, nullable }, at) =>
+    attribute(names?.[at] ?? name, type, nullable || mayLack),
+  );
   return { kind: 'generate', rows, outer, generated };
 }
 
-export function lateralView(node: Omit<RelationOf<'lateralView'>, 'input' | 'kind'>, input: Scope, context: Context): Scope {
-  const generator = generatorOf(node.generator, new Expressions(namesOf(input, context), context), node.columns, node.outer);
+export function lateralView(
+  node: Omit<RelationOf<'lateralView'>, 'input' | 'kind'>,
+  input: Scope,
+  context: Context,
+): Scope {
+  const generator = generatorOf(
+    node.generator,
+    new Expressions(namesOf(input, context), context),
+    node.columns,
+    node.outer,
+  );
   checkPerRow(generator.rows, 'A generator in FROM', node.place);
   const qualifier = node.name ? [node.name] : [];
   const columns = [...input.columns, ...generator.generated.map((column) => ({ attribute: column, qualifier }))];

@@ -7,7 +7,17 @@ import type { RelationOf } from '../syntax/tree.js';
 import { checkBoolean, checkPerRow, isRandom } from './checks.js';
 import { Expressions } from './expressions.js';
 import { findIn, joinSides, namesOf } from './names.js';
-import { attributesOf, type Column, type Context, extended, idsOf, quoted, type Scope, sameName, unqualified } from './scope.js';
+import {
+  attributesOf,
+  type Column,
+  type Context,
+  extended,
+  idsOf,
+  quoted,
+  type Scope,
+  sameName,
+  unqualified,
+} from './scope.js';
 
 /** The plans that a hint asks to broadcast. */
 export const hinted = new WeakSet<Plan>();
@@ -30,10 +40,18 @@ function joined(plan: Join, left: Scope, right: Scope): Scope {
 }
 
 /** Each pair of keys becomes one column, and those come first. */
-function usingJoin({ using, place }: RelationOf<'join'>, bare: Join, left: Scope, right: Scope, context: Context): Scope {
+function usingJoin(
+  { using, place }: RelationOf<'join'>,
+  bare: Join,
+  left: Scope,
+  right: Scope,
+  context: Context,
+): Scope {
   const at = { ...context.environment, place };
   const shared = (): string[] =>
-    attributesOf(left).map(({ name }) => name).filter((name) => attributesOf(right).some((other) => sameName(other.name, name)));
+    attributesOf(left)
+      .map(({ name }) => name)
+      .filter((name) => attributesOf(right).some((other) => sameName(other.name, name)));
   const keyOf = (name: string, side: Scope): Column => {
     const id = findIn({ ...side, hidden: [] }, { parts: [name], place }, context)?.column?.attribute.id;
     const found = side.columns.find(({ attribute }) => attribute.id === id);
@@ -41,15 +59,28 @@ function usingJoin({ using, place }: RelationOf<'join'>, bare: Join, left: Scope
     const message = `The ${side === left ? 'left' : 'right'} side of the join has no column ${quoted(name)}`;
     throw sqlError('UNRESOLVED_USING_COLUMN_FOR_JOIN', message, place);
   };
-  const pairs = (using === 'natural' ? [...new Set(shared())] : (using ?? [])).map((name) => [keyOf(name, left), keyOf(name, right)]);
+  const pairs = (using === 'natural' ? [...new Set(shared())] : (using ?? [])).map((name) => [
+    keyOf(name, left),
+    keyOf(name, right),
+  ]);
   const tests = pairs.map(([a, b]) => resolveCall('=', [a.attribute, b.attribute], at));
   const condition = tests.length > 0 ? tests.reduce((a, b) => predicate('and', a, b)) : undefined;
   const whole = joined({ ...bare, condition }, left, right);
-  const now = ({ attribute }: Column): Column[] => whole.columns.filter((column) => column.attribute.id === attribute.id).slice(0, 1);
+  const now = ({ attribute }: Column): Column[] =>
+    whole.columns.filter((column) => column.attribute.id === attribute.id).slice(0, 1);
   const [leftKeys, rightKeys] = [0, 1].map((side) => pairs.flatMap((pair) => now(pair[side])));
-  const merged = bare.type !== 'full' ? [] : leftKeys.map(({ attribute }, n) =>
-    named(resolveCall('coalesce', [attribute, rightKeys[n].attribute], at), attribute.name));
-  const keys = bare.type === 'full' ? merged.map(({ attribute }) => unqualified(attribute)) : bare.type === 'right' ? rightKeys : leftKeys;
+  const merged =
+    bare.type !== 'full'
+      ? []
+      : leftKeys.map(({ attribute }, n) =>
+          named(resolveCall('coalesce', [attribute, rightKeys[n].attribute], at), attribute.name),
+        );
+  const keys =
+    bare.type === 'full'
+      ? merged.map(({ attribute }) => unqualified(attribute))
+      : bare.type === 'right'
+        ? rightKeys
+        : leftKeys;
   const keyIds = new Set(pairs.flat().map(({ attribute }) => attribute.id));
   return {
     plan: extended(whole.plan, merged),
@@ -76,7 +107,8 @@ export function join(node: RelationOf<'join'>, context: Context): Scope {
     const names = namesOf(joined({ ...bare, type: 'inner' }, left, right), context);
     condition = checkPerRow(new Expressions(names, context).expr(node.condition), 'ON', at);
     checkBoolean(condition, 'JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE', at);
-    if (isRandom(condition)) throw sqlError('INVALID_NON_DETERMINISTIC_EXPRESSIONS', 'ON cannot hold a random value', at);
+    if (isRandom(condition))
+      throw sqlError('INVALID_NON_DETERMINISTIC_EXPRESSIONS', 'ON cannot hold a random value', at);
   }
   return joined({ ...bare, condition }, left, right);
 }

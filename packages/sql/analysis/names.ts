@@ -61,7 +61,13 @@ export function withFields(start: Resolved, fields: readonly string[], context: 
 }
 
 /** What has become, in `scope`, of the columns that `pick` takes from the frame `of`. */
-function traced(scope: Scope, of: Relation, pick: (frame: Scope) => readonly Column[], context: Context, place?: Place) {
+function traced(
+  scope: Scope,
+  of: Relation,
+  pick: (frame: Scope) => readonly Column[],
+  context: Context,
+  place?: Place,
+) {
   const available = [...scope.columns, ...(scope.hidden ?? [])];
   const candidates = (context.seen.get(of) ?? []).flatMap((frame) => {
     const columns = pick(frame).map(
@@ -97,7 +103,8 @@ function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, at) => at);
   for (let i = 0; i < a.length; i++) {
     const next = [i + 1];
-    for (let j = 0; j < b.length; j++) next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + (a[i] === b[j] ? 0 : 1)));
+    for (let j = 0; j < b.length; j++)
+      next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + (a[i] === b[j] ? 0 : 1)));
     row = next;
   }
   return row[b.length];
@@ -127,7 +134,9 @@ export function fromOuter({ expr, label, name, column }: Resolved): Resolved {
 function starColumns(star: ExpressionOf<'star'>, scope: Scope, context: Context): Resolved[] | undefined {
   const { qualifier, of, place } = star;
   const pick = ({ columns, hidden = [] }: Scope): readonly Column[] =>
-    qualifier.length === 0 ? columns : [...hidden, ...columns].filter((column) => endsWith(column.qualifier, qualifier));
+    qualifier.length === 0
+      ? columns
+      : [...hidden, ...columns].filter((column) => endsWith(column.qualifier, qualifier));
   const columns = of ? traced(scope, of, pick, context, place) : pick(scope);
   if (columns?.length || qualifier.length === 0) return columns?.map(columnValue);
   const struct = findIn(scope, { parts: qualifier, of, place }, context);
@@ -157,7 +166,8 @@ function without(all: readonly Resolved[], star: ExpressionOf<'star'>, names: Na
 
 export function expandStar(star: ExpressionOf<'star'>, names: Names, context: Context): Resolved[] {
   const { outer } = context;
-  const all = starColumns(star, names.scope, context) ?? (outer && starColumns(star, outer.scope, context)?.map(fromOuter));
+  const all =
+    starColumns(star, names.scope, context) ?? (outer && starColumns(star, outer.scope, context)?.map(fromOuter));
   if (all) return star.except ? without(all, star, names) : all;
   const message = `There is no table or struct ${quoted(...star.qualifier)} here`;
   throw sqlError('CANNOT_RESOLVE_STAR_EXPAND', message, star.place);

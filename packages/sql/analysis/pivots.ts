@@ -37,11 +37,14 @@ export function pivot(node: RelationOf<'pivot'>, input: Scope, context: Context)
     throw sqlError('INVALID_PIVOT_AGGREGATE', 'A pivot takes aggregates', aggregate.place);
   });
   if (aggregates.length * node.values.length > LIMITS.columns) throw tooLarge('columns', place);
-  const keys = (node.groupBy?.flatMap((key) => expressions.expand(key)) ?? unusedColumns(input, [column, ...aggregates])).map(itemOf);
+  const keys = (
+    node.groupBy?.flatMap((key) => expressions.expand(key)) ?? unusedColumns(input, [column, ...aggregates])
+  ).map(itemOf);
   const isNullWhenEmpty = aggregates.every(({ expr }) => NULL_WHEN_EMPTY.test(expr.type.kind));
   const cellsOf = (value: Expression): Named[] => {
     const given = expressions.expr(value);
-    if (!isConstant(given)) throw sqlError('NON_LITERAL_PIVOT_VALUES', "A pivot's values must be constants", value.place);
+    if (!isConstant(given))
+      throw sqlError('NON_LITERAL_PIVOT_VALUES', "A pivot's values must be constants", value.place);
     const test = predicate('<=>', column.expr, resolveCast(given, type, at));
     const restricted = (part: Expr): Expr => {
       if (part.kind !== 'aggregate') return mapChildren(part, restricted);
@@ -75,7 +78,11 @@ export function unpivot(node: RelationOf<'unpivot'>, input: Scope, context: Cont
   const groups = node.groups.map(({ columns }) => resolved(columns));
   if (groups.length === 0) throw sqlError('UNPIVOT_REQUIRES_VALUE_COLUMNS', 'UNPIVOT needs at least one column', place);
   if (groups.some((group) => group.length !== node.values.length)) {
-    throw sqlError('UNPIVOT_VALUE_SIZE_MISMATCH', `Each group of UNPIVOT must have ${node.values.length} columns`, place);
+    throw sqlError(
+      'UNPIVOT_VALUE_SIZE_MISMATCH',
+      `Each group of UNPIVOT must have ${node.values.length} columns`,
+      place,
+    );
   }
   if (!node.ids && groups.flat().some(({ column }) => !column)) {
     throw sqlError('UNPIVOT_REQUIRES_ATTRIBUTES', 'UNPIVOT takes whole columns', place);
@@ -85,7 +92,12 @@ export function unpivot(node: RelationOf<'unpivot'>, input: Scope, context: Cont
     const types = groups.map((group) => group[at].expr.type);
     const type = commonType(types);
     const isMixed = type?.kind !== 'string' && types.some(({ kind }) => kind === 'string');
-    if (type && !isMixed) return attribute(name, type, groups.some((group) => group[at].expr.nullable));
+    if (type && !isMixed)
+      return attribute(
+        name,
+        type,
+        groups.some((group) => group[at].expr.nullable),
+      );
     throw sqlError('UNPIVOT_VALUE_DATA_TYPE_MISMATCH', `UNPIVOT cannot mix ${types.map(typeName).join(', ')}`, place);
   });
   const projections = groups.map((group, n) => [
@@ -93,7 +105,11 @@ export function unpivot(node: RelationOf<'unpivot'>, input: Scope, context: Cont
     literal(node.groups[n].label ?? group.map(({ name, label }) => name ?? label).join('_'), STRING),
     ...group.map(({ expr }, at) => resolveCast(expr, values[at].type, { ...context.environment, place })),
   ]);
-  const output = [...ids.map(({ expr, name, label }) => named(expr, name ?? label).attribute), attribute(node.name, STRING, false), ...values];
+  const output = [
+    ...ids.map(({ expr, name, label }) => named(expr, name ?? label).attribute),
+    attribute(node.name, STRING, false),
+    ...values,
+  ];
   const plan: Plan = { kind: 'expand', input: input.plan, projections, output };
   if (node.includeNulls) return scopeOf(plan);
   const condition = values.map((value) => predicate('isnotnull', value)).reduce((a, b) => predicate('or', a, b));

@@ -20,11 +20,17 @@ function exposing(plan: Plan, wanted: readonly Attribute[]): Plan {
   const missing = wanted.filter(({ id }) => !given.has(id));
   if (missing.length === 0 || !('input' in plan)) return plan;
   const input = exposing(plan.input, missing);
-  return plan.kind === 'project' ? { ...plan, input, items: [...plan.items, ...missing.map(passed)] } : { ...plan, input };
+  return plan.kind === 'project'
+    ? { ...plan, input, items: [...plan.items, ...missing.map(passed)] }
+    : { ...plan, input };
 }
 
 /** Resolves the expressions of a sort or a filter, which may use what the select list under them has left out. */
-function reaching(scope: Scope, context: Context, resolve: (expressions: Expressions) => Expr[]): { plan: Plan; exprs: readonly Expr[] } {
+function reaching(
+  scope: Scope,
+  context: Context,
+  resolve: (expressions: Expressions) => Expr[],
+): { plan: Plan; exprs: readonly Expr[] } {
   const { grouped } = scope;
   const missing = new Map<number, Attribute>();
   const find: Names['find'] = (name, isInAggregate) => {
@@ -38,7 +44,8 @@ function reaching(scope: Scope, context: Context, resolve: (expressions: Express
     return undefined;
   };
   const exprs = resolve(new Expressions({ scope, find }, context));
-  if (!grouped || (missing.size === 0 && !exprs.some(hasAggregate))) return { plan: exposing(scope.plan, [...missing.values()]), exprs };
+  if (!grouped || (missing.size === 0 && !exprs.some(hasAggregate)))
+    return { plan: exposing(scope.plan, [...missing.values()]), exprs };
   const more = exprs.map((expr) => named(expr, 'key'));
   // A window function here sees the rows that HAVING has kept, as one in the select list does.
   return { plan: grouped.extend(more), exprs: more.map(({ attribute }) => attribute) };
@@ -59,18 +66,31 @@ export function filter({ condition: node }: RelationOf<'filter'>, input: Scope, 
 export function sort(node: RelationOf<'sort'>, input: Scope, context: Context): Scope {
   const columns = attributesOf(input);
   const [{ expr: first }] = node.keys;
-  const isAll = node.ordinals && node.keys.length === 1 && first.kind === 'name' && /^all$/i.test(first.parts.join('.'))
-    && !findIn(input, first, context) && !(input.below && findIn(input.below, first, context));
+  const isAll =
+    node.ordinals &&
+    node.keys.length === 1 &&
+    first.kind === 'name' &&
+    /^all$/i.test(first.parts.join('.')) &&
+    !findIn(input, first, context) &&
+    !(input.below && findIn(input.below, first, context));
   const keyOf = (key: Expression, expressions: Expressions): Expr => {
     const position = node.ordinals ? ordinalOf(key) : undefined;
     const expr = position === undefined ? expressions.expr(key) : columns[position - 1];
     if (!expr) throw sqlError('ORDER_BY_POS_OUT_OF_RANGE', `The select list has no item ${position}`, key.place);
     if (input.grouped || !hasAggregate(expr)) return expr;
-    throw sqlError('UNSUPPORTED_EXPR_FOR_OPERATOR', 'ORDER BY can hold an aggregate only right after a grouping', key.place);
+    throw sqlError(
+      'UNSUPPORTED_EXPR_FOR_OPERATOR',
+      'ORDER BY can hold an aggregate only right after a grouping',
+      key.place,
+    );
   };
-  const reached = reaching(input, context, (expressions) => (isAll ? columns : node.keys.map(({ expr }) => keyOf(expr, expressions))));
+  const reached = reaching(input, context, (expressions) =>
+    isAll ? columns : node.keys.map(({ expr }) => keyOf(expr, expressions)),
+  );
   const { plan, exprs } = liftWindows(reached.plan, reached.exprs);
-  const keys = exprs.map((expr, at) => sortKey(node.keys[isAll ? 0 : at], expr)).filter(({ expr }) => expr.kind !== 'literal');
+  const keys = exprs
+    .map((expr, at) => sortKey(node.keys[isAll ? 0 : at], expr))
+    .filter(({ expr }) => expr.kind !== 'literal');
   return over(input, keys.length === 0 ? plan : withoutSubqueries({ kind: 'sort', input: plan, keys }));
 }
 
@@ -90,17 +110,30 @@ export function limit(node: RelationOf<'limit'>, input: Scope, context: Context)
   const count = node.count && countOf(node.count, 'LIMIT', input, context);
   const offset = node.offset ? countOf(node.offset, 'OFFSET', input, context) : 0;
   if ((count ?? 0) + offset >= 2 ** 31) {
-    throw sqlError('SUM_OF_LIMIT_AND_OFFSET_EXCEEDS_MAX_INT', 'LIMIT and OFFSET together must fit in an int', node.count?.place);
+    throw sqlError(
+      'SUM_OF_LIMIT_AND_OFFSET_EXCEEDS_MAX_INT',
+      'LIMIT and OFFSET together must fit in an int',
+      node.count?.place,
+    );
   }
   return over(input, { kind: 'limit', input: input.plan, count, offset });
 }
 
 export function checkComparable(columns: readonly Attribute[], place?: Place): void {
   const map = columns.find(({ type }) => typeHas(type, 'map'));
-  if (map) throw sqlError('UNSUPPORTED_FEATURE.SET_OPERATION_ON_MAP_TYPE', `Rows cannot be compared, since ${map.name} holds a map`, place);
+  if (map)
+    throw sqlError(
+      'UNSUPPORTED_FEATURE.SET_OPERATION_ON_MAP_TYPE',
+      `Rows cannot be compared, since ${map.name} holds a map`,
+      place,
+    );
 }
 
-export function distinct({ on, place }: Pick<RelationOf<'distinct'>, 'on' | 'place'>, input: Scope, context: Context): Scope {
+export function distinct(
+  { on, place }: Pick<RelationOf<'distinct'>, 'on' | 'place'>,
+  input: Scope,
+  context: Context,
+): Scope {
   const { plan, columns } = input;
   const withName = (name: string): Attribute[] => {
     const found = attributesOf(input).filter((column) => sameName(column.name, name));
@@ -112,7 +145,10 @@ export function distinct({ on, place }: Pick<RelationOf<'distinct'>, 'on' | 'pla
   if (keys.length === 0) return { plan: { kind: 'limit', input: plan, count: 1, offset: 0 }, columns };
   if (!on) return { plan: { kind: 'aggregate', input: plan, keys: keys.map(passed), aggregates: [] }, columns };
   const call = resolveCall('row_number', [], context.environment) as WindowCall['call'];
-  const number = named<WindowCall>({ kind: 'window', call, partitionBy: keys, orderBy: [], type: INT, nullable: false }, 'number');
+  const number = named<WindowCall>(
+    { kind: 'window', call, partitionBy: keys, orderBy: [], type: INT, nullable: false },
+    'number',
+  );
   const condition = predicate('=', number.attribute, literal(1, INT));
   return { plan: { kind: 'filter', input: { kind: 'window', input: plan, items: [number] }, condition }, columns };
 }

@@ -12,10 +12,22 @@ import { Expressions, isGenerator } from './expressions.js';
 import { generatorOf } from './generators.js';
 import { type Generator, layered } from './layers.js';
 import { findIn, namesOf, withFields } from './names.js';
-import { type Column, type Context, type NameNode, type Names, originOf, quoted, type Resolved, type Scope, sameName } from './scope.js';
+import {
+  type Column,
+  type Context,
+  type NameNode,
+  type Names,
+  originOf,
+  quoted,
+  type Resolved,
+  type Scope,
+  sameName,
+} from './scope.js';
 
 type Item = Named & Column;
-type Select = Pick<RelationOf<'aggregate'>, 'items' | 'having' | 'ordinals' | 'place'> & { readonly grouping?: Grouping };
+type Select = Pick<RelationOf<'aggregate'>, 'items' | 'having' | 'ordinals' | 'place'> & {
+  readonly grouping?: Grouping;
+};
 
 export function itemOf({ expr, label, name, column }: Resolved): Item {
   return column ? { ...column, expr } : { ...named(expr, name ?? label), qualifier: [] };
@@ -23,16 +35,23 @@ export function itemOf({ expr, label, name, column }: Resolved): Item {
 
 /** The position that a key such as the 2 of `ORDER BY 2` names, from 1. */
 export function ordinalOf(node: Expression): number | undefined {
-  return node.kind === 'literal' && node.type.kind === 'int' && node.value !== null ? (node.value as number) : undefined;
+  return node.kind === 'literal' && node.type.kind === 'int' && node.value !== null
+    ? (node.value as number)
+    : undefined;
 }
 
-function selectList(nodes: readonly Expression[], input: Scope, context: Context): { items: Item[]; generators: Generator[] } {
+function selectList(
+  nodes: readonly Expression[],
+  input: Scope,
+  context: Context,
+): { items: Item[]; generators: Generator[] } {
   const items: Item[] = [];
   const generators: Generator[] = [];
   const aliases: Attribute[] = [];
   const findAlias = ({ parts, of, place }: NameNode): Resolved | undefined => {
     const found = of ? [] : aliases.filter(({ name }) => sameName(name, parts[0]));
-    if (found.length > 1) throw sqlError('AMBIGUOUS_LATERAL_COLUMN_ALIAS', `Several items are named ${quoted(parts[0])}`, place);
+    if (found.length > 1)
+      throw sqlError('AMBIGUOUS_LATERAL_COLUMN_ALIAS', `Several items are named ${quoted(parts[0])}`, place);
     if (found.length === 0) return undefined;
     const label = `lateralAliasReference(${parts[0]})`;
     return withFields({ expr: found[0], label, name: parts[0] }, parts.slice(1), context, place);
@@ -54,9 +73,15 @@ function selectList(nodes: readonly Expression[], input: Scope, context: Context
 
 function setsIn(grouping: Grouping, place?: Place): readonly (readonly Expression[])[] | undefined {
   if (grouping.kind === 'sets') return grouping.sets;
-  if (grouping.kind === 'rollup' || grouping.kind === 'cube') return setsOf(grouping.kind, grouping.keys.map((key) => [key]), place);
+  if (grouping.kind === 'rollup' || grouping.kind === 'cube')
+    return setsOf(
+      grouping.kind,
+      grouping.keys.map((key) => [key]),
+      place,
+    );
   if (grouping.kind !== 'product') return undefined;
-  if (grouping.parts.reduce((count, part) => count * part.length, 1) > LIMITS.groupingSets) throw tooLarge('groupingSets', place);
+  if (grouping.parts.reduce((count, part) => count * part.length, 1) > LIMITS.groupingSets)
+    throw tooLarge('groupingSets', place);
   return grouping.parts.reduce((sofar, part) => sofar.flatMap((set) => part.map((more) => [...set, ...more])));
 }
 
@@ -86,7 +111,8 @@ function groupsOf(node: Select, items: readonly Item[], input: Scope, context: C
   const keyOf = (key: Expression): Expr => {
     const position = node.ordinals ? ordinalOf(key) : undefined;
     if (position === undefined) return checked(expressions.expr(key), key.place);
-    if (node.items.some(({ kind }) => kind === 'star')) throw sqlError('STAR_GROUP_BY_POS', 'GROUP BY a position cannot go with a star', key.place);
+    if (node.items.some(({ kind }) => kind === 'star'))
+      throw sqlError('STAR_GROUP_BY_POS', 'GROUP BY a position cannot go with a star', key.place);
     const expr = items[position - 1]?.expr;
     if (!expr) throw sqlError('GROUP_BY_POS_OUT_OF_RANGE', `The select list has no item ${position}`, key.place);
     if (hasAggregate(expr)) throw sqlError('GROUP_BY_POS_AGGREGATE', `Item ${position} is an aggregate`, key.place);
@@ -101,8 +127,16 @@ function groupsOf(node: Select, items: readonly Item[], input: Scope, context: C
 }
 
 /** A name is the input's if it is a key or inside an aggregate, and else an item's. */
-function havingOf(node: Expression, groups: Groups, adopted: Named[], input: Scope, output: Scope, context: Context): Expr {
-  const isKey = (part: Expr): boolean => groups.keys.some((key) => key.kind === 'attribute' && part.kind === 'attribute' && key.id === part.id);
+function havingOf(
+  node: Expression,
+  groups: Groups,
+  adopted: Named[],
+  input: Scope,
+  output: Scope,
+  context: Context,
+): Expr {
+  const isKey = (part: Expr): boolean =>
+    groups.keys.some((key) => key.kind === 'attribute' && part.kind === 'attribute' && key.id === part.id);
   const find: Names['find'] = (name, isInAggregate) => {
     const own = findIn(input, name, context);
     if (own && (isInAggregate || contains(own.expr, isKey))) return own;
@@ -121,18 +155,27 @@ export function select(node: Select, input: Scope, context: Context): Scope {
   if (!node.grouping && !exprs.some(hasAggregate)) {
     return { plan: layered(input.plan, { items: written, generators }), columns: columnsOf(written), below: input };
   }
-  if (generators.length > 0 && exprs.some(hasWindow)) throw unsupported('A generator beside both an aggregate and a window function', node.place);
+  if (generators.length > 0 && exprs.some(hasWindow))
+    throw unsupported('A generator beside both an aggregate and a window function', node.place);
   const adopted: Named[] = [];
   const groups = { ...groupsOf(node, written, input, context), adopted };
   // A set may make a key null, so its column is a new one.
-  const items = !groups.sets ? written : written.map((item): Item => {
-    const { name, type } = item.attribute;
-    if (hasAggregate(item.expr) || generators.some(({ generated }) => generated.includes(item.attribute))) return item;
-    const isPassed = item.expr.kind === 'attribute' && item.expr.id === item.attribute.id;
-    return { ...item, origin: originOf(item), attribute: isPassed ? attribute(name, type) : { ...item.attribute, nullable: true } };
-  });
+  const items = !groups.sets
+    ? written
+    : written.map((item): Item => {
+        const { name, type } = item.attribute;
+        if (hasAggregate(item.expr) || generators.some(({ generated }) => generated.includes(item.attribute)))
+          return item;
+        const isPassed = item.expr.kind === 'attribute' && item.expr.id === item.attribute.id;
+        return {
+          ...item,
+          origin: originOf(item),
+          attribute: isPassed ? attribute(name, type) : { ...item.attribute, nullable: true },
+        };
+      });
   const columns = columnsOf(items);
   const having = node.having && havingOf(node.having, groups, adopted, input, { plan: input.plan, columns }, context);
-  const extend = (more: readonly Named[]) => aggregated(input.plan, groups, { items: [...items, ...more], generators, having });
+  const extend = (more: readonly Named[]) =>
+    aggregated(input.plan, groups, { items: [...items, ...more], generators, having });
   return { plan: extend([]), columns, grouped: { input, extend } };
 }

@@ -6,7 +6,17 @@ import { outputOf } from '../plan/walk.js';
 import type { Relation, RelationOf } from '../syntax/tree.js';
 import { type DataType, typeName } from '../types/data-type.js';
 import { checkComparable, distinct } from './rows.js';
-import { attributesOf, type Context, extended, originOf, planOf, quoted, type Scope, sameName, unqualified } from './scope.js';
+import {
+  attributesOf,
+  type Context,
+  extended,
+  originOf,
+  planOf,
+  quoted,
+  type Scope,
+  sameName,
+  unqualified,
+} from './scope.js';
 import { castColumns } from './subqueries.js';
 
 type Node = Omit<RelationOf<'setOperation'>, 'left' | 'right'>;
@@ -14,7 +24,9 @@ type Node = Omit<RelationOf<'setOperation'>, 'left' | 'right'>;
 function fieldNames(type: DataType): string {
   if (type.kind === 'array') return fieldNames(type.element);
   if (type.kind === 'map') return fieldNames(type.key) + fieldNames(type.value);
-  return type.kind === 'struct' ? `(${type.fields.map((field) => field.name.toLowerCase() + fieldNames(field.type))})` : '';
+  return type.kind === 'struct'
+    ? `(${type.fields.map((field) => field.name.toLowerCase() + fieldNames(field.type))})`
+    : '';
 }
 
 /** Both sides with the same columns in the same order. */
@@ -24,7 +36,8 @@ function alignedByName({ byName, place }: Node, left: Scope, right: Scope): [Sco
     const names = new Set<string>();
     for (const column of attributesOf(side)) {
       const key = column.name.toLowerCase();
-      if (names.has(key)) throw sqlError('COLUMN_ALREADY_EXISTS', `Two columns are named ${quoted(column.name)}`, place);
+      if (names.has(key))
+        throw sqlError('COLUMN_ALREADY_EXISTS', `Two columns are named ${quoted(column.name)}`, place);
       names.add(key);
       const { type } = all.get(key) ?? all.set(key, column).get(key) ?? column;
       if (fieldNames(type) !== fieldNames(column.type) && type.kind !== 'void' && column.type.kind !== 'void') {
@@ -63,7 +76,11 @@ export function combine(node: Node, first: Scope, second: Scope, context: Contex
   const [a, b] = sides.map(attributesOf);
   const word = operation.toUpperCase();
   if (a.length !== b.length) {
-    throw sqlError('NUM_COLUMNS_MISMATCH', `${word} has ${a.length} columns on its left, and ${b.length} on its right`, place);
+    throw sqlError(
+      'NUM_COLUMNS_MISMATCH',
+      `${word} has ${a.length} columns on its left, and ${b.length} on its right`,
+      place,
+    );
   }
   const types = a.map(({ type }, at) => {
     const common = commonType([type, b[at].type]);
@@ -74,9 +91,17 @@ export function combine(node: Node, first: Scope, second: Scope, context: Contex
   const [left, right] = sides.map((side) => castColumns(planOf(side), types, context));
   const output = outputOf(left).map(({ name, nullable }, at) => {
     const other = outputOf(right)[at].nullable;
-    return attribute(name, types[at], { union: nullable || other, intersect: nullable && other, except: nullable }[operation]);
+    return attribute(
+      name,
+      types[at],
+      { union: nullable || other, intersect: nullable && other, except: nullable }[operation],
+    );
   });
-  const columns = sides[0].columns.map((column, at) => ({ ...column, origin: originOf(column), attribute: output[at] }));
+  const columns = sides[0].columns.map((column, at) => ({
+    ...column,
+    origin: originOf(column),
+    attribute: output[at],
+  }));
   if (operation !== 'union') {
     checkComparable(output, place);
     return { plan: { kind: 'setOperation', operation, all, left, right, output }, columns };
@@ -90,9 +115,12 @@ export function setOperation(node: RelationOf<'setOperation'>, context: Context)
   const chain: RelationOf<'setOperation'>[] = [];
   let first: Relation = node;
   for (; first.kind === 'setOperation'; first = first.left) chain.push(first);
-  return chain.reduceRight((left, link) => {
-    const scope = combine(link, left, context.analyse(link.right, context), context);
-    if (link !== node) context.seen.set(link, [...(context.seen.get(link) ?? []), scope]);
-    return scope;
-  }, context.analyse(first, context));
+  return chain.reduceRight(
+    (left, link) => {
+      const scope = combine(link, left, context.analyse(link.right, context), context);
+      if (link !== node) context.seen.set(link, [...(context.seen.get(link) ?? []), scope]);
+      return scope;
+    },
+    context.analyse(first, context),
+  );
 }

@@ -47,7 +47,8 @@ export function resolveSubquery(
   });
   const values = left.map(({ expr }, at) => resolveCast(expr, types[at], { ...context.environment, place }));
   const nullable = [...values, ...output].some((one) => one.nullable);
-  const shown = left.length === 1 ? left[0].label : `named_struct(${left.map(({ label }) => `'${label}', ${label}`).join(', ')})`;
+  const shown =
+    left.length === 1 ? left[0].label : `named_struct(${left.map(({ label }) => `'${label}', ${label}`).join(', ')})`;
   return {
     expr: { ...node, plan: castColumns(plan, types, context), values, type: BOOLEAN, nullable },
     label: `(${shown} IN (listquery(${references})))`,

@@ -39,22 +39,40 @@ export function table({ name, place }: RelationOf<'table'>, context: Context): S
     const hint = 'Make it first, with createOrReplaceTempView or CREATE TEMPORARY VIEW.';
     throw sqlError('TABLE_OR_VIEW_NOT_FOUND', `There is no table or view ${quoted(...name)}`, place, hint);
   }
-  if (context.inViews.includes(found.relation)) throw sqlError('RECURSIVE_VIEW', `The view ${quoted(...name)} uses itself`, place);
-  const inner = { ...context, ctes: new Map(), windows: new Map(), outer: undefined, broadcast: [], inViews: [...context.inViews, found.relation] };
+  if (context.inViews.includes(found.relation))
+    throw sqlError('RECURSIVE_VIEW', `The view ${quoted(...name)} uses itself`, place);
+  const inner = {
+    ...context,
+    ctes: new Map(),
+    windows: new Map(),
+    outer: undefined,
+    broadcast: [],
+    inViews: [...context.inViews, found.relation],
+  };
   return qualified(context.analyse(found.relation, inner), found.isTemporary ? name : (catalogName(name) ?? name));
 }
 
 function usesZone(expr: Expr): boolean {
-  return (expr.kind === 'call' || expr.kind === 'aggregate') &&
-    (expr.name.startsWith('current_') || [expr, ...expr.args].some(({ type }) => typeHas(type, 'timestamp')));
+  return (
+    (expr.kind === 'call' || expr.kind === 'aggregate') &&
+    (expr.name.startsWith('current_') || [expr, ...expr.args].some(({ type }) => typeHas(type, 'timestamp')))
+  );
 }
 
 /** A view keeps the columns that it was made with, even if those under it have changed. */
 export function view(node: RelationOf<'view'>, context: Context): Scope {
   const { fields, timeZone, parameters } = node;
-  const scope = context.analyse(node.input, { ...context, parameters, environment: { ...context.environment, timeZone } });
+  const scope = context.analyse(node.input, {
+    ...context,
+    parameters,
+    environment: { ...context.environment, timeZone },
+  });
   if (timeZone !== context.environment.timeZone && planHas(scope.plan, usesZone)) {
-    throw unsupported(`Using the view ${node.name}, which works on timestamps, in another zone than it was made in,`, node.place, 'Make the view again.');
+    throw unsupported(
+      `Using the view ${node.name}, which works on timestamps, in another zone than it was made in,`,
+      node.place,
+      'Make the view again.',
+    );
   }
   const columns = fields.map(({ name, type }, at) => {
     const earlier = fields.slice(0, at).filter((field) => sameName(field.name, name)).length;
@@ -74,7 +92,12 @@ function columnType(cells: readonly Expr[], name: string, place?: Place): DataTy
   const type = isMixed ? undefined : commonType(types);
   if (type) return type;
   const message = `The column ${name} of VALUES mixes ${given.map(typeName).join(', ')}`;
-  throw sqlError('INVALID_INLINE_TABLE.INCOMPATIBLE_TYPES_IN_INLINE_TABLE', message, place, 'Cast the values to one type.');
+  throw sqlError(
+    'INVALID_INLINE_TABLE.INCOMPATIBLE_TYPES_IN_INLINE_TABLE',
+    message,
+    place,
+    'Cast the values to one type.',
+  );
 }
 
 export function values({ rows, place }: RelationOf<'values'>, context: Context): Scope {
@@ -87,29 +110,45 @@ export function values({ rows, place }: RelationOf<'values'>, context: Context):
   };
   const cells = rows.map((row) => {
     if (row.length === rows[0].length) return row.map(cellOf);
-    throw sqlError('INVALID_INLINE_TABLE.NUM_COLUMNS_MISMATCH', 'The rows of VALUES differ in length', row[0]?.place ?? place);
+    throw sqlError(
+      'INVALID_INLINE_TABLE.NUM_COLUMNS_MISMATCH',
+      'The rows of VALUES differ in length',
+      row[0]?.place ?? place,
+    );
   });
   const output = rows[0].map((_, at) => {
     const column = cells.map((row) => row[at]);
-    return attribute(`col${at + 1}`, columnType(column, `col${at + 1}`, place), column.some(({ nullable }) => nullable));
+    return attribute(
+      `col${at + 1}`,
+      columnType(column, `col${at + 1}`, place),
+      column.some(({ nullable }) => nullable),
+    );
   });
   const at = { ...context.environment, place };
-  return scopeOf({ kind: 'values', rows: cells.map((row) => row.map((cell, n) => resolveCast(cell, output[n].type, at))), output });
+  return scopeOf({
+    kind: 'values',
+    rows: cells.map((row) => row.map((cell, n) => resolveCast(cell, output[n].type, at))),
+    output,
+  });
 }
 
 function range({ args, place }: RelationOf<'tableFunction'>, context: Context): Scope {
-  if (args.length < 1 || args.length > 4) throw sqlError('WRONG_NUM_ARGS.WITHOUT_SUGGESTION', 'range takes 1 to 4 arguments', place);
+  if (args.length < 1 || args.length > 4)
+    throw sqlError('WRONG_NUM_ARGS.WITHOUT_SUGGESTION', 'range takes 1 to 4 arguments', place);
   const numbers = args.map((node) => {
     const expr = checkPerRow(withoutColumns(context).expr(node), 'range', place);
     if (!isConstant(expr)) throw sqlError('NON_FOLDABLE_ARGUMENT', 'range takes constants', node.place);
     const isNumber = /int$|float|double|decimal|string/.test(expr.type.kind);
-    const folded = isNumber ? fold(resolveCast(expr, BIGINT, { ...context.environment, place }), context.environment) : literal(null, BIGINT);
+    const folded = isNumber
+      ? fold(resolveCast(expr, BIGINT, { ...context.environment, place }), context.environment)
+      : literal(null, BIGINT);
     if (!folded) throw unsupported('This argument of range', node.place, 'Write a number.');
     if (folded.value === null) throw sqlError('UNEXPECTED_INPUT_TYPE', 'range takes whole numbers', node.place);
     return folded.value as bigint;
   });
   const [start, end, step = 1n, count] = numbers.length === 1 ? [0n, numbers[0]] : numbers;
-  if (step === 0n || count < 1n) throw sqlError('FAILED_FUNCTION_CALL', 'range needs a step other than 0, and at least one partition', place);
+  if (step === 0n || count < 1n)
+    throw sqlError('FAILED_FUNCTION_CALL', 'range needs a step other than 0, and at least one partition', place);
   const numPartitions = count === undefined ? undefined : Number(count);
   return scopeOf({ kind: 'range', start, end, step, numPartitions, output: [attribute('id', BIGINT, false)] });
 }
@@ -120,5 +159,9 @@ export function tableFunction(node: RelationOf<'tableFunction'>, context: Contex
   const entry = findFunction(name);
   if (!entry) throw unsupported(`The table function ${name}`, place);
   if (entry.kind !== 'generator') throw sqlError('NOT_A_TABLE_FUNCTION', `${name} does not give rows`, place);
-  return lateralView({ generator: { kind: 'call', name, args, place }, outer: false, place }, scopeOf(ONE_ROW), context);
+  return lateralView(
+    { generator: { kind: 'call', name, args, place }, outer: false, place },
+    scopeOf(ONE_ROW),
+    context,
+  );
 }

@@ -49,10 +49,15 @@ function offsetOf(given: Expr, unit: string, keys: readonly SortKey[], context: 
   const type = unit === 'range' ? rangeOffsetType(keys[0].expr.type, given.type) : isCount ? INT : undefined;
   if (!type) {
     const code = unit === 'range' ? 'RANGE_FRAME_INVALID_TYPE' : 'SPECIFIED_WINDOW_FRAME_UNACCEPTED_TYPE';
-    throw sqlError(`DATATYPE_MISMATCH.${code}`, `This frame cannot have a bound of type ${typeName(given.type)}`, place);
+    throw sqlError(
+      `DATATYPE_MISMATCH.${code}`,
+      `This frame cannot have a bound of type ${typeName(given.type)}`,
+      place,
+    );
   }
   const offset = fold(resolveCast(given, type, { ...environment, place }), environment);
-  if (!offset || offset.value === null || Number.isNaN(offset.value)) throw unsupported("This bound of a window's frame", place);
+  if (!offset || offset.value === null || Number.isNaN(offset.value))
+    throw unsupported("This bound of a window's frame", place);
   return offset;
 }
 
@@ -84,7 +89,11 @@ function frameOf(spec: WindowSpec, keys: readonly SortKey[], resolve: Resolve, c
     }
     const [low, high] = [from, to].map(({ kind, offset }) => (kind === 'preceding' ? -1 : 1) * Number(offset.value));
     if (low > high) {
-      throw sqlError('DATATYPE_MISMATCH.SPECIFIED_WINDOW_FRAME_WRONG_COMPARISON', 'The frame ends before it starts', place);
+      throw sqlError(
+        'DATATYPE_MISMATCH.SPECIFIED_WINDOW_FRAME_WRONG_COMPARISON',
+        'The frame ends before it starts',
+        place,
+      );
     }
   }
   const frame: Frame = { unit, from, to };
@@ -124,7 +133,12 @@ export function resolveOver(
   const given = frameOf(spec, orderBy, resolve, context, place);
   const own = ownFrame(input, resolve);
   if (own && given && own !== given.label) {
-    throw sqlError('WINDOW_FUNCTION_AND_FRAME_MISMATCH', `${input.name} cannot have this frame`, place, 'Leave the frame out.');
+    throw sqlError(
+      'WINDOW_FUNCTION_AND_FRAME_MISMATCH',
+      `${input.name} cannot have this frame`,
+      place,
+      'Leave the frame out.',
+    );
   }
   const over = (part: Expr): Expr => {
     if (inner.args.includes(part)) return part;

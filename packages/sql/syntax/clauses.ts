@@ -4,9 +4,11 @@ import { type Cursor, keys } from './cursor.js';
 import type { Bound, Expression, Ordering, WindowSpec } from './tree.js';
 
 /** Spark reserves almost no word, so these are aliases too where no clause could start with them. */
-const CLAUSE_WORDS = keys(`FROM WHERE GROUP HAVING WINDOW QUALIFY ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET PIVOT UNPIVOT
+const CLAUSE_WORDS =
+  keys(`FROM WHERE GROUP HAVING WINDOW QUALIFY ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET PIVOT UNPIVOT
   TABLESAMPLE FOR SELECT AS ASOF`);
-const NEVER_BARE_ALIASES = keys(`ANTI CROSS EXCEPT FULL INNER INTERSECT JOIN LATERAL LEFT MINUS NATURAL ON RIGHT SEMI UNION
+const NEVER_BARE_ALIASES =
+  keys(`ANTI CROSS EXCEPT FULL INNER INTERSECT JOIN LATERAL LEFT MINUS NATURAL ON RIGHT SEMI UNION
   USING`);
 
 /** `AS name`, or a bare name. */
@@ -75,7 +77,11 @@ export function windowClause(c: Cursor): Map<string, WindowSpec> | undefined {
   c.list(() => {
     const name = c.identifier().toLowerCase();
     if (written.has(name)) {
-      throw sqlError('INVALID_SQL_SYNTAX.REPETITIVE_WINDOW_DEFINITION', `Two windows are named ${name}`, c.since(first));
+      throw sqlError(
+        'INVALID_SQL_SYNTAX.REPETITIVE_WINDOW_DEFINITION',
+        `Two windows are named ${name}`,
+        c.since(first),
+      );
     }
     c.expect('AS');
     written.set(name, windowSpec(c));

@@ -1,14 +1,29 @@
 import { sqlError, unsupported } from '../errors.js';
-import * as types from '../types/data-type.js';
 import type { DataType, DayTimeField, Field } from '../types/data-type.js';
+import * as types from '../types/data-type.js';
 import { type Cursor, keys } from './cursor.js';
 
 const PLAIN = new Map<string, DataType>(
   Object.entries({
-    VOID: types.VOID, BOOLEAN: types.BOOLEAN, TINYINT: types.TINYINT, BYTE: types.TINYINT, SMALLINT: types.SMALLINT,
-    SHORT: types.SMALLINT, INT: types.INT, INTEGER: types.INT, BIGINT: types.BIGINT, LONG: types.BIGINT,
-    FLOAT: types.FLOAT, REAL: types.FLOAT, DOUBLE: types.DOUBLE, STRING: types.STRING, BINARY: types.BINARY,
-    DATE: types.DATE, TIMESTAMP: types.TIMESTAMP, TIMESTAMP_LTZ: types.TIMESTAMP, TIMESTAMP_NTZ: types.TIMESTAMP_NTZ,
+    VOID: types.VOID,
+    BOOLEAN: types.BOOLEAN,
+    TINYINT: types.TINYINT,
+    BYTE: types.TINYINT,
+    SMALLINT: types.SMALLINT,
+    SHORT: types.SMALLINT,
+    INT: types.INT,
+    INTEGER: types.INT,
+    BIGINT: types.BIGINT,
+    LONG: types.BIGINT,
+    FLOAT: types.FLOAT,
+    REAL: types.FLOAT,
+    DOUBLE: types.DOUBLE,
+    STRING: types.STRING,
+    BINARY: types.BINARY,
+    DATE: types.DATE,
+    TIMESTAMP: types.TIMESTAMP,
+    TIMESTAMP_LTZ: types.TIMESTAMP,
+    TIMESTAMP_NTZ: types.TIMESTAMP_NTZ,
   }),
 );
 const NOT_BUILT = keys('TIME VARIANT GEOMETRY GEOGRAPHY');

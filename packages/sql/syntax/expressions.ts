@@ -43,7 +43,15 @@ export function expression(c: Cursor): Expression {
 
 function negation(c: Cursor): Expression {
   const first = c.peek();
-  if (c.acceptAny('NOT', '!')) return at(c, first, call('not', c.nested(() => negation(c))));
+  if (c.acceptAny('NOT', '!'))
+    return at(
+      c,
+      first,
+      call(
+        'not',
+        c.nested(() => negation(c)),
+      ),
+    );
   const left = value(c);
   const isTest = c.accept('IS');
   if (!isTest && !PREDICATES.has(c.peek(c.at('NOT') ? 1 : 0).key)) return left;
@@ -117,7 +125,15 @@ export function value(c: Cursor, loosest = 0): Expression {
 function unary(c: Cursor): Expression {
   const first = c.peek();
   const prefix = first.key === '-' && c.peek(1).kind === 'number' ? undefined : c.acceptAny('-', '+', '~');
-  if (prefix) return at(c, first, call(PREFIXES[prefix] as string, c.nested(() => unary(c))));
+  if (prefix)
+    return at(
+      c,
+      first,
+      call(
+        PREFIXES[prefix] as string,
+        c.nested(() => unary(c)),
+      ),
+    );
   let input = literal(c) ?? at(c, first, primary(c));
   for (;;) {
     if (c.accept('[')) {

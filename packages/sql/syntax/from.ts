@@ -26,8 +26,17 @@ export function inlineTable(c: Cursor): Relation {
 
 function primary(c: Cursor): Relation {
   const first = c.peek();
-  if (c.atSubquery()) return aliased(c, c.bracketed(() => c.query()), UNNAMED);
-  if (c.at('(')) return aliased(c, c.bracketed(() => joined(c, primary(c))));
+  if (c.atSubquery())
+    return aliased(
+      c,
+      c.bracketed(() => c.query()),
+      UNNAMED,
+    );
+  if (c.at('('))
+    return aliased(
+      c,
+      c.bracketed(() => joined(c, primary(c))),
+    );
   if (c.at('VALUES') && c.atQuery() && c.peek(1).kind !== 'end') return inlineTable(c);
   c.refuse('UNNEST', 'UNNEST', '(');
   const name = c.qualifiedName();

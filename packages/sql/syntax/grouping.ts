@@ -5,14 +5,17 @@ import type { Expression, Grouping } from './tree.js';
 
 type Sets = (readonly Expression[])[];
 
-const AFTER_ALL = keys(') ; HAVING WINDOW QUALIFY ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET UNION INTERSECT EXCEPT MINUS');
+const AFTER_ALL = keys(
+  ') ; HAVING WINDOW QUALIFY ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET UNION INTERSECT EXCEPT MINUS',
+);
 
 /** The sets of a ROLLUP or a CUBE, each of whose elements is some keys. */
 export function setsOf(kind: 'rollup' | 'cube', elements: Sets, place?: Place): Sets {
   if ((kind === 'cube' ? 2 ** elements.length : elements.length) > LIMITS.groupingSets) {
     throw tooLarge('groupingSets', place);
   }
-  if (kind === 'rollup') return [...elements.map((_, dropped) => elements.slice(0, elements.length - dropped).flat()), []];
+  if (kind === 'rollup')
+    return [...elements.map((_, dropped) => elements.slice(0, elements.length - dropped).flat()), []];
   return elements.reduceRight<Sets>((rest, element) => [...rest.map((set) => [...element, ...set]), ...rest], [[]]);
 }
 

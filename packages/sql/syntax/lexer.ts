@@ -17,7 +17,16 @@ const WORD = /[\p{L}\w]+/uy;
 const SYMBOL = /<=>|>>>|<>|!=|<=|>=|!>|!<|==|=>|->|::|\|\||\|>|<<|>>|[^\s]/y;
 const ESCAPE = /\\(?:u([\da-fA-F]{4})|U(00(?:0[\da-fA-F]|10)[\da-fA-F]{4})|([01][0-7]{2})|(.))/gs;
 // `\%` and `\_` stay whole, for LIKE.
-const ESCAPED: Record<string, string> = { 0: '\0', b: '\b', n: '\n', r: '\r', t: '\t', Z: '\x1a', '%': '\\%', _: '\\_' };
+const ESCAPED: Record<string, string> = {
+  0: '\0',
+  b: '\b',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  Z: '\x1a',
+  '%': '\\%',
+  _: '\\_',
+};
 
 function unescaped(body: string): string {
   return body.replace(ESCAPE, (_all, short?: string, long?: string, octal?: string, other = '') => {

@@ -1,6 +1,6 @@
 import { type Place, sqlError, unsupported } from '../errors.js';
-import * as types from '../types/data-type.js';
 import type { DataType } from '../types/data-type.js';
+import * as types from '../types/data-type.js';
 import type { Value } from '../types/value.js';
 import type { Cursor } from './cursor.js';
 import { intervalLiteral } from './intervals.js';
@@ -12,7 +12,10 @@ const INTEGRALS: Record<string, readonly (readonly [bits: number, DataType])[]> 
   Y: [[8, types.TINYINT]],
   S: [[16, types.SMALLINT]],
   L: [[64, types.BIGINT]],
-  '': [[32, types.INT], [64, types.BIGINT]],
+  '': [
+    [32, types.INT],
+    [64, types.BIGINT],
+  ],
 };
 const DATETIMES = new Map([
   ['DATE', types.DATE],
@@ -40,7 +43,8 @@ function decimal(text: string, place: Place): Typed {
   const scale = fraction.length - Number(exponent);
   const digits = (whole + fraction).replace(/^-?0*/, '') || '0';
   const precision = Math.max(digits.length - Math.min(scale, 0), scale);
-  if (precision > 38) throw sqlError('DECIMAL_PRECISION_EXCEEDS_MAX_PRECISION', 'A decimal has at most 38 digits', place);
+  if (precision > 38)
+    throw sqlError('DECIMAL_PRECISION_EXCEEDS_MAX_PRECISION', 'A decimal has at most 38 digits', place);
   const size = BigInt(digits) * 10n ** BigInt(Math.max(-scale, 0));
   return [text.startsWith('-') ? -size : size, types.decimalType(precision, Math.max(scale, 0))];
 }

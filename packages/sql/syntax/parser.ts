@@ -1,4 +1,4 @@
-import { type DataType, type Field } from '../types/data-type.js';
+import type { DataType, Field } from '../types/data-type.js';
 import { namedExpression } from './clauses.js';
 import { Cursor } from './cursor.js';
 import { dataType, field } from './data-types.js';

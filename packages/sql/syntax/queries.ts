@@ -75,7 +75,8 @@ function setOperations(c: Cursor, words: string[], operand: (c: Cursor) => Relat
 function organised(c: Cursor, body: Relation): Relation {
   let input = body;
   const place = c.here();
-  if (c.accept('DISTRIBUTE', 'BY')) input = { kind: 'hint', input, name: 'repartition', args: c.list(() => c.expression()) };
+  if (c.accept('DISTRIBUTE', 'BY'))
+    input = { kind: 'hint', input, name: 'repartition', args: c.list(() => c.expression()) };
   if (c.accept('ORDER', 'BY') || c.accept('SORT', 'BY') || c.accept('CLUSTER', 'BY')) {
     input = { kind: 'sort', input, keys: c.list(() => ordering(c)), ordinals: true, place };
     if (body.kind === 'windows') input = withWindows(input, new Map(body.windows));

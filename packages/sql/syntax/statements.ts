@@ -3,7 +3,8 @@ import { type Cursor, keys } from './cursor.js';
 import { field } from './data-types.js';
 import type { Command, Statement } from './tree.js';
 
-const NOT_BUILT = keys(`ADD ALTER ANALYZE BEGIN CACHE CALL CLEAR COMMENT CREATE DECLARE DELETE DESC DESCRIBE DROP EXECUTE
+const NOT_BUILT =
+  keys(`ADD ALTER ANALYZE BEGIN CACHE CALL CLEAR COMMENT CREATE DECLARE DELETE DESC DESCRIBE DROP EXECUTE
   LIST LOAD MERGE MSCK REFRESH REPAIR REPLACE SHOW TRUNCATE UNCACHE UPDATE USE`);
 const TIME_ZONE = 'spark.sql.session.timeZone';
 
@@ -17,18 +18,24 @@ function createTable(c: Cursor): Command {
   const ifExists = c.accept('IF', 'NOT', 'EXISTS') ? 'keep' : 'fail';
   const name = c.qualifiedName();
   const refusal = (): Error =>
-    unsupported('CREATE TABLE with more than columns and USING', c.here(), 'Make a view, or write the files from a DataFrame.');
+    unsupported(
+      'CREATE TABLE with more than columns and USING',
+      c.here(),
+      'Make a view, or write the files from a DataFrame.',
+    );
   if (!c.at('(')) throw refusal();
   const fields = c.bracketed(() =>
     c.list(() => {
       // Their lengths would have to be checked, and CHAR padded.
-      if (['CHAR', 'CHARACTER', 'VARCHAR'].includes(c.peek(1).key)) throw unsupported('A CHAR or VARCHAR column', c.here());
+      if (['CHAR', 'CHARACTER', 'VARCHAR'].includes(c.peek(1).key))
+        throw unsupported('A CHAR or VARCHAR column', c.here());
       const column = field(c);
       if (!c.at(',') && !c.at(')')) throw refusal();
       return column;
     }),
   );
-  if (c.accept('USING') && !c.acceptAny('PARQUET', 'JSON', 'ORC')) throw unsupported('A table in this format', c.here());
+  if (c.accept('USING') && !c.acceptAny('PARQUET', 'JSON', 'ORC'))
+    throw unsupported('A table in this format', c.here());
   if (c.atIdentifier()) throw refusal();
   return { kind: 'createTable', name, fields, ifExists };
 }

@@ -29,7 +29,12 @@ export type Expression = { readonly place?: Place } & (
   | { readonly kind: 'row'; readonly items: readonly Expression[] }
   /** Such as `t.a.b`. With `of`, as in `df.col('a')`, it is a column of that very node, somewhere below. */
   | { readonly kind: 'name'; readonly parts: readonly string[]; readonly of?: Relation }
-  | { readonly kind: 'star'; readonly qualifier: readonly string[]; readonly of?: Relation; readonly except?: readonly (readonly string[])[] }
+  | {
+      readonly kind: 'star';
+      readonly qualifier: readonly string[];
+      readonly of?: Relation;
+      readonly except?: readonly (readonly string[])[];
+    }
   /** A name, or a position from 0. */
   | { readonly kind: 'parameter'; readonly key: string | number }
   /** Functions and operators alike, by a name in the function table: `+`, `and`, `like`, `in`, `case`. */
@@ -107,7 +112,13 @@ export type Relation = { readonly place?: Place } & (
   | (Unary & { readonly kind: 'project'; readonly items: readonly Expression[] })
   | (Unary & { readonly kind: 'filter'; readonly condition: Expression })
   /** `items` is the whole output, keys included. */
-  | (Unary & { readonly kind: 'aggregate'; readonly grouping: Grouping; readonly items: readonly Expression[]; readonly having?: Expression; readonly ordinals?: boolean })
+  | (Unary & {
+      readonly kind: 'aggregate';
+      readonly grouping: Grouping;
+      readonly items: readonly Expression[];
+      readonly having?: Expression;
+      readonly ordinals?: boolean;
+    })
   | {
       readonly kind: 'join';
       readonly type: JoinType;
@@ -160,7 +171,14 @@ export type Relation = { readonly place?: Place } & (
   /** A WINDOW clause, by names in lower case. */
   | (Unary & { readonly kind: 'windows'; readonly windows: ReadonlyMap<string, WindowSpec> })
   /** What CREATE VIEW keeps. Names in `input` mean what they do when the view is used. */
-  | (Unary & { readonly kind: 'view'; readonly name: string; readonly fields: readonly Field[]; readonly columns?: readonly string[]; readonly timeZone: string; readonly parameters?: Bindings['parameters'] })
+  | (Unary & {
+      readonly kind: 'view';
+      readonly name: string;
+      readonly fields: readonly Field[];
+      readonly columns?: readonly string[];
+      readonly timeZone: string;
+      readonly parameters?: Bindings['parameters'];
+    })
   /** What CREATE TABLE and INSERT keep: rows of constants. */
   | { readonly kind: 'constants'; readonly fields: readonly Field[]; readonly rows: readonly (readonly Value[])[] }
   /** Each replaces the columns of its name, or else is added at the end. */
@@ -181,9 +199,25 @@ export type Command = { readonly place?: Place } & (
       readonly ifExists: 'fail' | 'replace' | 'keep';
       readonly columns?: readonly string[];
     }
-  | { readonly kind: 'createTable'; readonly name: readonly string[]; readonly fields: readonly Field[]; readonly ifExists: 'fail' | 'keep' }
-  | { readonly kind: 'insert'; readonly name: readonly string[]; readonly columns?: readonly string[]; readonly query: Relation; readonly overwrite: boolean }
-  | { readonly kind: 'drop'; readonly what: 'view' | 'table'; readonly name: readonly string[]; readonly ifExists: boolean }
+  | {
+      readonly kind: 'createTable';
+      readonly name: readonly string[];
+      readonly fields: readonly Field[];
+      readonly ifExists: 'fail' | 'keep';
+    }
+  | {
+      readonly kind: 'insert';
+      readonly name: readonly string[];
+      readonly columns?: readonly string[];
+      readonly query: Relation;
+      readonly overwrite: boolean;
+    }
+  | {
+      readonly kind: 'drop';
+      readonly what: 'view' | 'table';
+      readonly name: readonly string[];
+      readonly ifExists: boolean;
+    }
   | { readonly kind: 'set'; readonly key?: string; readonly value?: string }
   | { readonly kind: 'reset'; readonly key?: string }
 );
