@@ -16,7 +16,7 @@ export interface SelectList {
 }
 
 /** Only a projection, a filter or a join may hold a subquery, so those of `node` move into a projection under it. */
-export function withoutSubqueries(node: Plan & { input: Plan }): Plan {
+export function withoutSubqueries(node: Extract<Plan, { input: Plan }>): Plan {
   const lifted: Named[] = [];
   const lift = (expr: Expr): Expr => {
     if (expr.kind !== 'subquery') return mapChildren(expr, lift);

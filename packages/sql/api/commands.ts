@@ -1,6 +1,6 @@
 // Statements, and their place among the session's commands.
 import { invalid } from '../../core/arguments.js';
-import { runCommand } from '../analysis/commands.js';
+import { runCommand, runInsert } from '../analysis/commands.js';
 import { parseStatement } from '../syntax/parser.js';
 import type { Bindings, Command, Expression, Relation, Statement } from '../syntax/tree.js';
 import { Frame } from './frame.js';
@@ -9,8 +9,8 @@ import { later, type State } from './state.js';
 
 export type Parameters = Readonly<Record<string, unknown>> | readonly unknown[];
 
-function carryOut(state: State, command: Command, parameters?: Bindings['parameters']): Relation {
-  return runCommand(command, state, { views: state.views, parameters, environment: state.environment() });
+function carryOut(state: State, command: Exclude<Command, { kind: 'insert' }>): Relation {
+  return runCommand(command, state, { views: state.views, environment: state.environment() });
 }
 
 /** A query over the views as they are once the commands so far have taken effect. */
@@ -32,10 +32,14 @@ function frameOf(state: State, statement: Statement, parameters: Bindings['param
   const { command } = statement;
   // A setting waits for nothing, and `spark.conf` must show it at once.
   if (command.kind === 'set' || command.kind === 'reset') return new Frame(state, carryOut(state, command));
-  return Frame.of(
-    state,
-    state.inTurn(() => carryOut(state, command, parameters)),
-  );
+  // A later SET takes effect before this command's turn comes.
+  const environment = state.environment();
+  const collect = async (query: Relation) => (await new Frame(state, query, [], environment.timeZone).runWithin()).rows;
+  const step = (): Relation | Promise<Relation> => {
+    const context = { views: state.views, parameters, environment };
+    return command.kind === 'insert' ? runInsert(command, state, context, collect) : runCommand(command, state, context);
+  };
+  return Frame.of(state, state.inTurn(step));
 }
 
 export function statementFrame(state: State, text: string, given: Parameters = []): Frame {

@@ -30,16 +30,13 @@ function tooDeep(error: unknown): unknown {
 }
 
 export class Frame {
-  /** As in Spark, a later change of the setting does not reach a frame that exists. */
-  readonly timeZone: string;
-
   constructor(
     readonly state: State,
     readonly relation: Relation,
     readonly needs: readonly Need[] = [],
-  ) {
-    this.timeZone = state.conf.timeZone;
-  }
+    /** As in Spark, a later change of the setting does not reach a frame that exists. */
+    readonly timeZone: string = state.conf.timeZone,
+  ) {}
 
   /** A frame whose relation is only known once `value` has loaded. */
   static of(state: State, value: { need: Need; get(): Relation }): Frame {

@@ -16,7 +16,10 @@ export function setsOf(kind: 'rollup' | 'cube', elements: Sets, place?: Place): 
   }
   if (kind === 'rollup')
     return [...elements.map((_, dropped) => elements.slice(0, elements.length - dropped).flat()), []];
-  return elements.reduceRight<Sets>((rest, element) => [...rest.map((set) => [...element, ...set]), ...rest], [[]]);
+  return elements.reduceRight<Sets>(
+    (rest, element) => rest.map((set) => [...element, ...set]).concat(rest as Expression[][]),
+    [[]],
+  );
 }
 
 function set(c: Cursor): readonly Expression[] {
