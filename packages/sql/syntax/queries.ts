@@ -74,11 +74,11 @@ function setOperations(c: Cursor, words: string[], operand: (c: Cursor) => Relat
 /** Rows have no promised partitions, so one order for all serves SORT BY and CLUSTER BY too. */
 function organised(c: Cursor, body: Relation): Relation {
   let input = body;
-  const place = c.here();
+  const first = c.peek();
   if (c.accept('DISTRIBUTE', 'BY'))
     input = { kind: 'hint', input, name: 'repartition', args: c.list(() => c.expression()) };
   if (c.accept('ORDER', 'BY') || c.accept('SORT', 'BY') || c.accept('CLUSTER', 'BY')) {
-    input = { kind: 'sort', input, keys: c.list(() => ordering(c)), ordinals: true, place };
+    input = { kind: 'sort', input, keys: c.list(() => ordering(c)), ordinals: true, place: c.since(first) };
     if (body.kind === 'windows') input = withWindows(input, new Map(body.windows));
   }
   input = withWindows(input, windowClause(c));
