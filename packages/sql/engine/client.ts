@@ -13,7 +13,7 @@ export function engineOf(task: RunningTask): Link<EngineCalls> {
   port.on('message', (envelope) => link.receive(envelope));
   port.once('close', () => {
     line = undefined;
-    const hint = "The executor's log has the cause. DuckDB needs Linux, macOS or Windows, on x64 or arm64.";
+    const hint = "The executor's log has the cause. If DuckDB is missing on YARN, set spark.yarn.libraries=sql.";
     link.close(new SparkError('INTERNAL_ERROR', 'The SQL engine of this executor has ended', hint));
   });
   line = link;

@@ -1,7 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { tlsSettings, withoutMachineSettings } from '../../core/cluster/machine-settings.js';
+import { loadedLibraries } from '../../core/library/known.js';
 import { logger } from '../../core/log/logger.js';
-import { runtimeEntries } from '../../core/packing/runtime.js';
+import { librariesNamedIn, runtimeEntries } from '../../core/packing/runtime.js';
 import { tarball } from '../../core/packing/tarball.js';
 import type { Settings } from '../../core/settings/settings.js';
 import { MiB } from '../../core/units.js';
@@ -48,7 +49,9 @@ async function sweepStaging(resourceManager: ResourceManager, settings: Settings
 
 async function stageFiles(folder: string, { settings, appFile, signal }: Submission): Promise<StagedFile[]> {
   const read = (path: string): Chunks => createReadStream(path, { highWaterMark: MiB, signal });
-  const files = [await stageFile(folder, STAGED.runtime, tarball(runtimeEntries(), signal), settings)];
+  const imported = appFile ? await librariesNamedIn(appFile) : loadedLibraries;
+  const runtime = runtimeEntries([...imported, ...settings.get('spark.yarn.libraries')]);
+  const files = [await stageFile(folder, STAGED.runtime, tarball(runtime, signal), settings)];
   if (settings.get('spark.yarn.node.ship'))
     files.push(await stageFile(folder, STAGED.node, read(process.execPath), settings));
   if (appFile) files.push(await stageFile(folder, STAGED.app, read(appFile), settings));

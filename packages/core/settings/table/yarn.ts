@@ -15,6 +15,9 @@ export const yarn = {
     default: false,
     doc: "Sends this machine's `node` to the nodes, which must have the same system and processor.",
   }),
+  'spark.yarn.libraries': list({
+    doc: 'Libraries, such as `sql`, whose engines are sent even though the app is not seen to import them.',
+  }),
   'spark.yarn.am.memory': size({
     default: '512m',
     unit: 'm',
