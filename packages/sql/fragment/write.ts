@@ -1,6 +1,7 @@
 // Writes a plan as one query in DuckDB's SQL. Each node is a SELECT, and each column is named after its id, so an outer
 // reference needs nothing special.
 import { unsupported } from '../errors.js';
+import { idsOf, isCall, keyPair, mayFail, operandsOf } from '../optimizer/predicates.js';
 import { attribute } from '../plan/build.js';
 import type { Aggregate, Attribute, Expr, Join, Plan, Recursion, Scan, Subquery, Window } from '../plan/tree.js';
 import { contains, mapChildren, outputOf } from '../plan/walk.js';
@@ -35,6 +36,23 @@ function columnsOf(plan: Plan): string[] {
 
 function defining(output: readonly Attribute[], values: readonly string[]): string {
   return selectList(output.map((column, at) => `${values[at]} AS ${columnOf(column)}`));
+}
+
+/**
+ * DuckDB tests the parts of an AND in any order, but `x <> 0 and 1 / x > 1` must not fail. So a CASE keeps the order up
+ * to the last part that could. The others also stand alone, where DuckDB can skip row groups by them.
+ */
+function conjunction(parts: readonly Expr[], values: readonly string[]): string {
+  const last = parts.findLastIndex(mayFail);
+  if (last < 1) return values.join(' AND ') || 'true';
+  const guards = values.slice(0, last).map((value) => `WHEN ${value} IS NOT TRUE THEN false`);
+  const safe = values.filter((_, at) => !mayFail(parts[at]));
+  return [...safe, `CASE ${guards.join(' ')} ELSE ${values[last]} END`].join(' AND ');
+}
+
+function isSorted(plan: Plan): boolean {
+  const keepsOrder = plan.kind === 'project' || plan.kind === 'filter' || plan.kind === 'limit';
+  return keepsOrder ? isSorted(plan.input) : plan.kind === 'sort';
 }
 
 function hasFloats(type: DataType): boolean {
@@ -90,15 +108,14 @@ export class PlanWriter extends ExpressionWriter {
       case 'values':
         return this.values(plan.rows, plan.output);
       case 'project': {
-        const { from, values } = this.over(
-          plan.input,
-          plan.items.map(({ expr }) => expr),
-        );
-        return `SELECT ${defining(outputOf(plan), values)} FROM ${from}`;
+        const exprs = plan.items.map(({ expr }) => expr);
+        const { from, values, order } = this.over(plan.input, exprs);
+        return `SELECT ${defining(outputOf(plan), values)} FROM ${from}${order}`;
       }
       case 'filter': {
-        const { from, values } = this.over(plan.input, [plan.condition]);
-        return `SELECT ${selectList(columnsOf(plan))} FROM ${from} WHERE ${values[0]}`;
+        const parts = operandsOf('and', plan.condition);
+        const { from, values, order } = this.over(plan.input, parts);
+        return `SELECT ${selectList(columnsOf(plan))} FROM ${from} WHERE ${conjunction(parts, values)}${order}`;
       }
       case 'join':
         return this.join(plan);
@@ -186,8 +203,16 @@ export class PlanWriter extends ExpressionWriter {
   }
 
   /** Expressions over a plan's rows. Their subqueries become columns first, since none may stand in a lambda. */
-  private over(input: Plan, exprs: readonly Expr[]): { from: string; values: string[] } {
+  private over(input: Plan, exprs: readonly Expr[]): { from: string; values: string[]; order: string } {
     let from = this.from(input);
+    let order = '';
+    // DuckDB runs these as joins, which keep no order.
+    const isJoin = (part: Expr): boolean => part.kind === 'subquery' || (isCall(part, 'in') && part.args.length > 4);
+    if (isSorted(input) && exprs.some((expr) => contains(expr, isJoin))) {
+      const position = this.fresh();
+      from = `(SELECT *, row_number() OVER () AS ${position} FROM ${from})`;
+      order = ` ORDER BY ${position}`;
+    }
     const lift = (expr: Expr): Expr => {
       const inner = mapChildren(expr, lift);
       if (inner.kind !== 'subquery') return inner;
@@ -196,7 +221,7 @@ export class PlanWriter extends ExpressionWriter {
       return column;
     };
     const values = exprs.map((expr) => this.expr(lift(expr)));
-    return { from, values };
+    return { from, values, order };
   }
 
   private subquery({ form, plan, values }: Subquery): string {
@@ -216,7 +241,13 @@ export class PlanWriter extends ExpressionWriter {
     const select = `SELECT ${selectList(columnsOf(plan))} FROM`;
     const hasSubquery = condition !== undefined && contains(condition, ({ kind }) => kind === 'subquery');
     if (!lateral && !hasSubquery) {
-      return `${select} ${this.from(left)} ${JOINS[type]} ${this.from(right)} ON ${condition ? this.expr(condition) : true}`;
+      const [leftIds, rightIds] = [idsOf(left), idsOf(right)];
+      const parts = operandsOf('and', condition);
+      const keys = parts.filter((part) => keyPair(part, leftIds, rightIds));
+      const rest = parts.filter((part) => !keys.includes(part));
+      const write = (exprs: Expr[]): string[] => exprs.map((expr) => this.expr(expr));
+      const on = [...write(keys), conjunction(rest, write(rest))].join(' AND ');
+      return `${select} ${this.from(left)} ${JOINS[type]} ${this.from(right)} ON ${on}`;
     }
     // DuckDB takes neither as the condition of an outer join, so it becomes a filter that sees the other side's row.
     if (type === 'full') throw unsupported('A subquery in the condition of a full outer join');

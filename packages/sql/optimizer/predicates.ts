@@ -12,7 +12,8 @@ import {
   referencesOf,
   transform,
 } from '../plan/walk.js';
-import { BOOLEAN } from '../types/data-type.js';
+import { commonType } from '../types/coercion.js';
+import { BOOLEAN, sameType } from '../types/data-type.js';
 
 export function isCall(expr: Expr, ...names: string[]): expr is Call {
   return expr.kind === 'call' && names.includes(expr.name);
@@ -77,6 +78,22 @@ function isDeterministicPlan(plan: Plan): boolean {
 /** It may be moved, repeated, and have its columns replaced. */
 export function isPlain(expr: Expr): boolean {
   return !hasSubquery(expr) && isDeterministic(expr);
+}
+
+const NEVER_FAIL = new Set([
+  ...['and', 'or', 'not', '=', '<=>', '<', '<=', '>', '>=', 'isnull', 'isnotnull', 'in', 'case', 'coalesce'],
+  ...['startswith', 'endswith', 'contains', 'substring', 'length', 'upper', 'lower', 'year', 'month'],
+]);
+
+/** False only if it is known that no row can make it raise an error. */
+export function mayFail(expr: Expr): boolean {
+  return contains(expr, (part) => {
+    if (part.kind !== 'call' || NEVER_FAIL.has(part.name)) return false;
+    if (part.name === 'like') return part.args[1].kind !== 'literal';
+    const from = part.name === 'cast' ? part.args[0].type : undefined;
+    const wider = from && from.kind !== 'string' && commonType([from, part.type]);
+    return !wider || !sameType(wider, part.type);
+  });
 }
 
 export function nodeCount(expr: Expr): number {

@@ -220,6 +220,9 @@ export class Distributor {
 
   /** Each task first keeps only the rows that could be among the first. */
   private async limit(plan: Limit): Promise<Piece> {
+    // A projection comes after it, so that it hides no sort and is computed for these rows only.
+    if (plan.input.kind === 'project')
+      return this.place({ ...plan.input, input: { ...plan, input: plan.input.input } });
     const sort =
       plan.input.kind === 'sort' && plan.input.keys.every(({ expr }) => isPlain(expr)) ? plan.input : undefined;
     const sorted = (input: Plan): Plan => (sort ? { ...sort, input } : input);
