@@ -2,7 +2,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { compileScala, realSpark } from '../../test/support/spark.mjs';
+import { cacheFolder, compileScala, realSpark } from '../../test/support/spark.mjs';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const app = (file) => join(root, 'bench', 'apps', file);
@@ -56,6 +56,16 @@ export const engines = {
       }
       return { command: [python, app('sql.py'), 'duckdb'] };
     },
+  },
+};
+
+/** The same for `bench/sql.mjs`. */
+export const sqlEngines = {
+  sparklet: sparkletIn(root, app('tpc.mjs')),
+  spark: { title: 'Spark SQL', launch: (master) => sparkSubmit(master, app('tpc.py'), 'spark') },
+  duckdb: {
+    title: 'DuckDB',
+    launch: () => ({ command: [join(cacheFolder, 'tpc', 'bin', 'python'), app('tpc.py'), 'duckdb'] }),
   },
 };
 
