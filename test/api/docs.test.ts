@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { appOf, root, withChecks } from './snippets.js';
 
-for (const name of ['programming-guide', 'coming-from-spark']) {
+for (const name of ['programming-guide', 'coming-from-spark', 'sql']) {
   test(`the snippets of ${name}.md compile, and give the values shown`, (t) => {
     const page = readFileSync(join(root, 'docs', `${name}.md`), 'utf8');
     const [setUp, ...snippets] = Array.from(page.matchAll(/^```ts\n(.*?)^```/gms), (match) => match[1]);

@@ -29,6 +29,11 @@ test('a task thread does not load the driver', () => {
   assert.deepEqual([holdsDriver('index'), holdsDriver('task-thread')], [true, false]);
 });
 
+test('an app that does not import sparklet/sql loads none of it', () => {
+  const holdsSql = (entry) => [...loadedBy(entry).values()].some((source) => /^\/\/ packages\/sql\//m.test(source));
+  assert.deepEqual(['cli', 'index', 'executor', 'task-thread', 'sql'].filter(holdsSql), ['sql']);
+});
+
 test('constants stay constants', () => {
   const source = [...loadedBy('task-thread').values()].join('\n');
   assert.match(source, /^const \w+ = .*new \w+Array\(/m);

@@ -59,7 +59,14 @@ export function statementFrame(state: State, text: string, given: Parameters = [
 
 export function createView(frame: Frame, name: string, replace: boolean): void {
   if (typeof name !== 'string' || name === '') throw invalid("A view's name", name, 'a string');
-  const command: Command = { kind: 'createView', name, query: frame.relation, replace, place: here() };
+  const command: Command = {
+    kind: 'createView',
+    name: [name],
+    temporary: true,
+    ifExists: replace ? 'replace' : 'fail',
+    query: frame.relation,
+    place: here(),
+  };
   frame.state.inTurn(async () => {
     await frame.ready();
     carryOut(frame.state, command);
@@ -67,5 +74,5 @@ export function createView(frame: Frame, name: string, replace: boolean): void {
 }
 
 export function dropView(state: State, name: string): void {
-  state.inTurn(() => carryOut(state, { kind: 'dropView', name, ifExists: true }));
+  state.inTurn(() => carryOut(state, { kind: 'drop', what: 'view', name: [name], ifExists: true }));
 }

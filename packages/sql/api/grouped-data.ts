@@ -27,37 +27,54 @@ export class GroupedData<R = T.Row, K = T.Row> {
     private readonly pivoted?: { column: Expression; values?: readonly Expression[] },
   ) {}
 
-  /** Gives the keys and then the aggregates. */
+  /**
+   * Gives the keys and then the aggregates.
+   * @example
+   * await spark.range(4).groupBy().agg(F.max('id').as('last')).first(); // => { last: 3n }
+   */
   agg<const I extends readonly ColumnOf<R>[]>(...aggregates: I): DataFrame<T.Flat<K & T.Selected<R, I[number]>>> {
-    return this.aggregated(aggregates.map(columnNode));
+    return this.#aggregated(aggregates.map(columnNode));
   }
 
+  /** @example await spark.range(4).groupBy().count().first(); // => { count: 4n } */
   count(): DataFrame<T.Flat<K & { count: bigint }>> {
-    return this.aggregated([{ kind: 'alias', input: callNode('count', valueNode(1)), names: ['count'] }]);
+    return this.#aggregated([{ kind: 'alias', input: callNode('count', valueNode(1)), names: ['count'] }]);
   }
 
-  /** Of these columns, or of every numeric one. The same goes for `avg`, `mean`, `min` and `max`. */
+  /**
+   * Of these columns, or of every numeric one. The same goes for `avg`, `mean`, `min` and `max`.
+   * @example
+   * await spark.range(4).groupBy().sum().first(); // => { 'sum(id)': 6n }
+   */
   sum(...columns: Key<R>[]): DataFrame {
-    return this.ofEach('sum', columns);
+    return this.#ofEach('sum', columns);
   }
 
+  /** @example await spark.range(4).groupBy().avg('id').first(); // => { 'avg(id)': 1.5 } */
   avg(...columns: Key<R>[]): DataFrame {
-    return this.ofEach('avg', columns);
+    return this.#ofEach('avg', columns);
   }
 
+  /** @example await spark.range(4).groupBy().mean('id').first(); // => { 'avg(id)': 1.5 } */
   mean(...columns: Key<R>[]): DataFrame {
     return this.avg(...columns);
   }
 
+  /** @example await spark.range(4).groupBy().min('id').first(); // => { 'min(id)': 0n } */
   min(...columns: Key<R>[]): DataFrame {
-    return this.ofEach('min', columns);
+    return this.#ofEach('min', columns);
   }
 
+  /** @example await spark.range(4).groupBy().max('id').first(); // => { 'max(id)': 3n } */
   max(...columns: Key<R>[]): DataFrame {
-    return this.ofEach('max', columns);
+    return this.#ofEach('max', columns);
   }
 
-  /** Gives each aggregate a column for each value. Without `values`, a job finds them when the frame is analysed. */
+  /**
+   * Gives each aggregate a column for each value. Without `values`, a job finds them when the frame is analysed.
+   * @example
+   * await spark.range(4).groupBy().pivot(col('id').mod(2), [0, 1]).sum('id').first(); // => { 0: 2n, 1: 4n }
+   */
   pivot(column: T.NameIn<R> | ColumnOf<R>, values?: readonly unknown[]): GroupedData<R, K & T.Row> {
     if (this.grouping.kind !== 'keys' || this.pivoted) throw unsupported('A pivot after rollup, cube or another pivot');
     return new GroupedData(this.frame, this.grouping, this.wrap, {
@@ -66,20 +83,22 @@ export class GroupedData<R = T.Row, K = T.Row> {
     });
   }
 
-  private ofEach(name: string, columns: readonly string[]): DataFrame {
-    if (columns.length > 0) return this.aggregated(columns.map((column) => callNode(name, columnNode(column))));
+  #ofEach(name: string, columns: readonly string[]): DataFrame {
+    if (columns.length > 0) return this.#aggregated(columns.map((column) => callNode(name, columnNode(column))));
     const calls = (fields: readonly Field[]): Expression[] =>
       fields.filter(isNumeric).map((field) => callNode(name, fieldNode(field)));
-    return this.wrap(this.frame.deriveLater(async (fields) => this.relation(calls(fields), await this.pivotValues())));
+    return this.wrap(
+      this.frame.deriveLater(async (fields) => this.#relation(calls(fields), await this.#pivotValues())),
+    );
   }
 
-  private aggregated(aggregates: readonly Expression[]): DataFrame<T.Unknown> {
+  #aggregated(aggregates: readonly Expression[]): DataFrame<T.Unknown> {
     const { frame, pivoted } = this;
-    if (!pivoted || pivoted.values) return this.wrap(frame.derive(this.relation(aggregates, pivoted?.values)));
-    return this.wrap(frame.deriveLater(async () => this.relation(aggregates, await this.pivotValues())));
+    if (!pivoted || pivoted.values) return this.wrap(frame.derive(this.#relation(aggregates, pivoted?.values)));
+    return this.wrap(frame.deriveLater(async () => this.#relation(aggregates, await this.#pivotValues())));
   }
 
-  private relation(aggregates: readonly Expression[], values: readonly Expression[] = []): Relation {
+  #relation(aggregates: readonly Expression[], values: readonly Expression[] = []): Relation {
     const { relation: input } = this.frame;
     const { kind, keys } = this.grouping;
     if (this.pivoted) return { kind: 'pivot', input, groupBy: keys, column: this.pivoted.column, values, aggregates };
@@ -87,7 +106,7 @@ export class GroupedData<R = T.Row, K = T.Row> {
     return { kind: 'aggregate', input, grouping: { kind, keys: unnamed }, items: [...keys, ...aggregates] };
   }
 
-  private async pivotValues(): Promise<readonly Expression[] | undefined> {
+  async #pivotValues(): Promise<readonly Expression[] | undefined> {
     const { frame, pivoted } = this;
     if (!pivoted || pivoted.values) return pivoted?.values;
     const items: Expression[] = [{ kind: 'alias', input: pivoted.column, names: ['value'] }];

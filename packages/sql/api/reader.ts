@@ -12,7 +12,11 @@ export class DataFrameReader {
   /** @internal */
   constructor(private readonly state: State) {}
 
-  /** There is one: `recursiveFileLookup`. */
+  /**
+   * There is one: `recursiveFileLookup`.
+   * @example
+   * spark.read.option('recursiveFileLookup', true).parquet('sales/');
+   */
   option(key: string, value: string | number | boolean): this {
     if (key.toLowerCase() !== 'recursivefilelookup') throw unsupported(`The option ${key}`);
     if (!/^(true|false)$/i.test(String(value))) throw invalid(key, value, 'true or false');
@@ -20,16 +24,22 @@ export class DataFrameReader {
     return this;
   }
 
+  /** @example spark.read.format('parquet').load('sales/'); */
   format(name: string): this {
     if (name.toLowerCase() !== 'parquet') throw unsupported(`The format ${name}`);
     return this;
   }
 
+  /** @example spark.read.load('sales/'); */
   load<R = Row>(...paths: string[]): DataFrame<R> {
     return this.parquet(...paths);
   }
 
-  /** Files, folders or patterns, on any file system that RDDs read. They are listed when the frame is first needed. */
+  /**
+   * Files, folders or patterns, on any file system that RDDs read. They are listed when the frame is first needed.
+   * @example
+   * spark.read.parquet('sales/2023.parquet', 'sales/2024-*.parquet');
+   */
   parquet<R = Row>(...paths: string[]): DataFrame<R> {
     if (paths.length === 0 || paths.some((path) => typeof path !== 'string' || path === '')) {
       throw invalid('The paths to read', paths, 'one or more strings');

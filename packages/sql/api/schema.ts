@@ -31,8 +31,8 @@ function fieldLines(fields: readonly Field[], indent: string): string {
 
 /**
  * The columns of a frame.
- *
- * @example new StructType().add('id', 'int', false).add('tags', 'array<string>')
+ * @example
+ * new StructType([{ name: 'id', dataType: 'int' }]).fields[0].nullable; // => true
  */
 export class StructType {
   readonly fields: readonly StructField[];
@@ -45,26 +45,43 @@ export class StructType {
     });
   }
 
-  /** From text such as `id int, tags array<string>`. */
+  /**
+   * From text such as `id int, tags array<string>`.
+   * @example
+   * StructType.fromDDL('id int').fields[0].dataType.kind; // => 'int'
+   */
   static fromDDL(ddl: string): StructType {
     return schemaOf(parseSchema(ddl));
   }
 
-  /** A copy with one more column. */
+  /**
+   * A copy with one more column.
+   * @example
+   * StructType.fromDDL('id int').add('name', 'string').fields.length; // => 2
+   */
   add(name: string, dataType: DataType | string, nullable = true): StructType {
     return new StructType([...this.fields, { name, dataType, nullable }]);
   }
 
+  /** @example StructType.fromDDL('id int').fieldNames(); // => ['id'] */
   fieldNames(): string[] {
     return this.fields.map(({ name }) => name);
   }
 
-  /** Such as `struct<id:int,tags:array<string>>`. */
+  /**
+   * Such as `struct<id:int,tags:array<string>>`.
+   * @example
+   * StructType.fromDDL('id int').simpleString(); // => 'struct<id:int>'
+   */
   simpleString(): string {
     return typeName(structType(fieldsOf(this)));
   }
 
-  /** What `printSchema` prints. */
+  /**
+   * What `printSchema` prints.
+   * @example
+   * StructType.fromDDL('id int').treeString(); // => 'root\n |-- id: integer (nullable = true)\n'
+   */
   treeString(): string {
     return `root\n${fieldLines(fieldsOf(this), ' |')}`;
   }

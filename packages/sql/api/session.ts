@@ -23,14 +23,17 @@ let shared: SparkSession | undefined;
 export class SparkSessionBuilder {
   readonly #options = new Map<string, string>();
 
+  /** @example SparkSession.builder().appName('sales'); */
   appName(name: string): this {
     return this.config('spark.app.name', name);
   }
 
+  /** @example SparkSession.builder().master('local[2]'); */
   master(master: string): this {
     return this.config('spark.master', master);
   }
 
+  /** @example SparkSession.builder().config('spark.sql.session.timeZone', 'UTC'); */
   config(key: string, value: Setting): this;
   config(settings: SparkConf | Readonly<Record<string, Setting>>): this;
   config(first: string | SparkConf | Readonly<Record<string, Setting>>, value?: Setting): this {
@@ -44,7 +47,11 @@ export class SparkSessionBuilder {
     return this;
   }
 
-  /** The process's session, on the process's context. If those exist already, only `spark.sql.*` settings apply. */
+  /**
+   * The process's session, on the process's context. If those exist already, only `spark.sql.*` settings apply.
+   * @example
+   * SparkSession.builder().getOrCreate() === SparkSession.builder().getOrCreate(); // => true
+   */
   getOrCreate(): SparkSession {
     const isOwn = (key: string): boolean => key.startsWith('spark.sql.');
     if (!shared || shared.sparkContext.isStopped) {
@@ -58,10 +65,9 @@ export class SparkSessionBuilder {
 
 /**
  * The way into SQL and DataFrames. It holds temporary views and settings.
- *
  * @example
- * const spark = SparkSession.builder().appName('sales').getOrCreate();
- * await spark.sql('select :n + 1 as next', { n: 41 }).show();
+ * const session = SparkSession.builder().appName('sales').getOrCreate();
+ * await session.sql('select 41 + 1 as next').first(); // => { next: 42 }
  */
 export class SparkSession implements AsyncDisposable {
   readonly #state: State;
@@ -71,22 +77,31 @@ export class SparkSession implements AsyncDisposable {
     this.#state = new State(sparkContext.app);
   }
 
+  /** @example SparkSession.builder().getOrCreate(); */
   static builder(): SparkSessionBuilder {
     return new SparkSessionBuilder();
   }
 
+  /** @example typeof spark.version; // => 'string' */
   get version(): string {
     return productVersion();
   }
 
+  /** @example spark.conf.get('spark.sql.ansi.enabled'); // => 'true' */
   get conf(): RuntimeConfig {
     return this.#state.conf;
   }
 
+  /** @example spark.read.parquet('sales/'); */
   get read(): DataFrameReader {
     return new DataFrameReader(this.#state);
   }
 
+  /**
+   * @example
+   * spark.catalog.dropTempView('five');
+   * await spark.catalog.tableExists('five'); // => false
+   */
   get catalog(): { dropTempView(name: string): void; tableExists(name: string): Promise<boolean> } {
     const state = this.#state;
     return {
@@ -95,7 +110,11 @@ export class SparkSession implements AsyncDisposable {
     };
   }
 
-  /** Another on the same context, with views and settings of its own. */
+  /**
+   * Another on the same context, with views and settings of its own.
+   * @example
+   * spark.newSession().sparkContext === spark.sparkContext; // => true
+   */
   newSession(): SparkSession {
     return new SparkSession(this.sparkContext);
   }
@@ -104,17 +123,28 @@ export class SparkSession implements AsyncDisposable {
    * A query, or a command, which takes effect in the order of the calls with no `await`.
    *
    * @param parameters An object for `:name`, or an array for `?`. Their values are never read as SQL.
+   * @example
+   * await spark.sql('select :n + 1 as next', { n: 41 }).first(); // => { next: 42 }
    */
   sql<R = Row>(text: string, parameters?: Parameters): DataFrame<R> {
     return new DataFrame(statementFrame(this.#state, text, parameters));
   }
 
-  /** A temporary view. */
+  /**
+   * A temporary view.
+   * @example
+   * spark.sql('create temp view one as select 1 as n');
+   * await spark.table('one').first(); // => { n: 1 }
+   */
   table<R = Row>(name: string): DataFrame<R> {
     return new DataFrame(boundFrame(this.#state, { kind: 'table', name: name.split('.'), place: here() }));
   }
 
-  /** One column, `id`, from `start` up to but not including `end`. With one argument, that is the end. */
+  /**
+   * One column, `id`, from `start` up to but not including `end`. With one argument, that is the end.
+   * @example
+   * await spark.range(1, 9, 4).collect(); // => [{ id: 1n }, { id: 5n }]
+   */
   range(
     start: number | bigint,
     end?: number | bigint,
@@ -130,6 +160,8 @@ export class SparkSession implements AsyncDisposable {
   /**
    * A frame of a copy of `rows`. Without a schema a number is a double, a `bigint` a bigint and a `Date` a timestamp.
    * With one, a row may also be an array.
+   * @example
+   * await spark.createDataFrame([[1, 'pear']], 'id int, name string').first(); // => { id: 1, name: 'pear' }
    */
   createDataFrame<R extends object>(rows: readonly R[]): DataFrame<R>;
   createDataFrame<R = Row>(rows: readonly object[], schema: StructType | string): DataFrame<R>;
@@ -144,7 +176,7 @@ export class SparkSession implements AsyncDisposable {
     return new DataFrame(new Frame(this.#state, { kind: 'source', table: () => table }));
   }
 
-  /** Stops the context. It rejects if a command failed and nobody has heard. */
+  /** Stops the context, as the end of `await using` does. It rejects if a command failed and nobody has heard. */
   async stop(): Promise<void> {
     try {
       await this.#state.settled();

@@ -43,18 +43,27 @@ export class RuntimeConfig {
     );
   }
 
-  /** What was set, or else `fallback`, or else the default. */
+  /**
+   * What was set, or else `fallback`, or else the default.
+   * @example
+   * spark.conf.get('spark.sql.cteRecursionLevelLimit'); // => '100'
+   */
   get(key: string, fallback?: string): string | undefined {
     const given = this.#settings.raw(key) ?? fallback;
     if (key === 'spark.sql.session.timeZone') return given ?? this.timeZone;
     return given ?? (isDeclared(key) ? declared[key].defaultText : undefined);
   }
 
-  /** All that was set, with secrets masked. */
+  /**
+   * All that was set, with secrets masked.
+   * @example
+   * 'spark.master' in spark.conf.getAll(); // => true
+   */
   getAll(): Record<string, string> {
     return this.#settings.redacted();
   }
 
+  /** @example spark.conf.set('spark.sql.shuffle.partitions', 8); */
   set(key: string, value: string | number | boolean): void {
     if (key.startsWith('spark.') && !key.startsWith('spark.sql.') && this.#settings.raw(key) !== String(value)) {
       const hint = 'Set it before the context starts, with config() or --conf.';
@@ -66,7 +75,12 @@ export class RuntimeConfig {
     this.#settings = next;
   }
 
-  /** Back to the context's value. */
+  /**
+   * Back to the context's value.
+   * @example
+   * spark.conf.unset('spark.sql.shuffle.partitions');
+   * spark.conf.get('spark.sql.shuffle.partitions'); // => undefined
+   */
   unset(key: string): void {
     const { [key]: _, ...rest } = this.#settings.entries();
     const first = this.initial.raw(key);

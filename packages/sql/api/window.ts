@@ -17,26 +17,50 @@ export class WindowSpec {
   /** @internal */
   constructor(/** @internal */ readonly spec: Spec = { partitionBy: [], orderBy: [] }) {}
 
+  /**
+   * @example
+   * const total = F.sum('id').over(Window.partitionBy(col('id').mod(2)));
+   * await spark.range(5).select(total.as('x')).orderBy(col('id').desc()).first(); // => { x: 6n }
+   */
   partitionBy(...columns: Key[]): WindowSpec {
     return new WindowSpec({ ...this.spec, partitionBy: columns.map(columnNode) });
   }
 
+  /**
+   * @example
+   * const total = F.sum('id').over(Window.orderBy('id'));
+   * await spark.range(5).select(total.as('x')).orderBy(col('id').desc()).first(); // => { x: 10n }
+   */
   orderBy(...columns: Key[]): WindowSpec {
     return new WindowSpec({ ...this.spec, orderBy: columns.map(orderingOf) });
   }
 
-  /** In rows from the current one, both ends included. */
+  /**
+   * In rows from the current one, both ends included.
+   * @example
+   * const total = F.sum('id').over(Window.orderBy('id').rowsBetween(-1, 0));
+   * await spark.range(5).select(total.as('x')).orderBy(col('id').desc()).first(); // => { x: 7n }
+   */
   rowsBetween(start: number, end: number): WindowSpec {
     return new WindowSpec({ ...this.spec, frame: { unit: 'rows', from: boundOf(start), to: boundOf(end) } });
   }
 
-  /** In values of the sort key from the current row's, both ends included. */
+  /**
+   * In values of the sort key from the current row's, both ends included.
+   * @example
+   * const total = F.sum('id').over(Window.orderBy('id').rangeBetween(-2, 0));
+   * await spark.range(5).select(total.as('x')).orderBy(col('id').desc()).first(); // => { x: 9n }
+   */
   rangeBetween(start: number, end: number): WindowSpec {
     return new WindowSpec({ ...this.spec, frame: { unit: 'range', from: boundOf(start), to: boundOf(end) } });
   }
 }
 
-/** @example F.sum('price').over(Window.partitionBy('shop').orderBy('day').rowsBetween(-6, Window.currentRow)) */
+/**
+ * @example
+ * const total = F.sum('id').over(Window.orderBy('id').rowsBetween(Window.unboundedPreceding, -1));
+ * await spark.range(5).select(total.as('x')).orderBy(col('id').desc()).first(); // => { x: 6n }
+ */
 export const Window = Object.assign(new WindowSpec(), {
   unboundedPreceding: -Infinity,
   currentRow: 0,

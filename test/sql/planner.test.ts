@@ -1,0 +1,57 @@
+import assert from 'node:assert/strict';
+import { after, test } from 'node:test';
+import { col, SparkSession } from '../../packages/sql/entries/sql.js';
+import { LAYOUTS, sessionWith } from './layouts.js';
+import { queryOf, tables } from './random/generate.js';
+import { answerOf, difference } from './spark/answers.js';
+
+const spark = SparkSession.builder()
+  .master('local[2]')
+  .config({ 'spark.ui.enabled': false, 'spark.log.level': 'OFF' })
+  .getOrCreate();
+after(() => spark.stop());
+
+const cells = async (frame) => (await frame.collect({ numbers: true })).map(Object.values);
+const stagesOf = async (session: SparkSession, query: string): Promise<string> =>
+  (await session.sql(`explain ${query}`).collect())[0].plan.replace(/#\d+/g, '');
+
+test('generated queries give the same rows in one task, with broadcasts and with exchanges', async () => {
+  const [first, ...others] = Object.values(LAYOUTS).map((settings) => sessionWith(spark, settings, tables()));
+  for (let seed = 1; seed <= 20; seed++) {
+    const expected = await answerOf(first.sql(queryOf(seed)));
+    assert.ok('rows' in expected, `seed ${seed}: ${JSON.stringify(expected)}`);
+    for (const session of others) {
+      assert.equal(difference(await answerOf(session.sql(queryOf(seed))), expected, false), undefined, `seed ${seed}`);
+    }
+  }
+});
+
+test('filters and partial aggregates come before an exchange, and a small side is not exchanged', async () => {
+  const query = 'select b.id, count(*) from range(1000) a, range(9) b where a.id % 9 = b.id and a.id > 5 group by 1';
+  const stages = await stagesOf(sessionWith(spark, LAYOUTS.broadcasts), query);
+  assert.match(stages, /stage 1: 3 tasks.*Aggregate partial.*Join inner.*Filter \(id > 5\)\s+Scan.*stage 2.*driver/s);
+  assert.match(await stagesOf(sessionWith(spark, LAYOUTS.exchanges), query), /stage 4.*to the driver/);
+});
+
+test('a skewed key is shared among tasks', async () => {
+  const session = sessionWith(spark, LAYOUTS.exchanges);
+  const tasks: number[] = [];
+  spark.sparkContext.addSparkListener({ onStageCompleted: ({ stageInfo }) => tasks.push(stageInfo.numTasks) });
+  const query = `select count(*), sum(a.id), count(b.id) from (select id, if(id < 90, id, 7) k from range(60000)) a
+    left join range(50) b on k = b.id`;
+  assert.deepEqual(await cells(session.sql(query)), [[60_000, (60_000 * 59_999) / 2, 60_000 - 40]]);
+  assert.deepEqual(tasks.slice(0, 3), [3, 3, 5]);
+});
+
+test('a condition guards those after it', async () => {
+  const texts = "values ('1'), ('x12345'), ('7') as t(s)";
+  assert.deepEqual(await cells(spark.sql(`select s from ${texts} where length(s) < 3 and int(s) > 5`)), [['7']]);
+  const join = 'select count(*) from range(3) a join range(3) b on a.id <> b.id and 2 div (a.id - b.id) = 2';
+  assert.deepEqual(await cells(spark.sql(join)), [[2]]);
+});
+
+test('rows stay sorted under a long IN and a subquery', async () => {
+  const sorted = spark.range(400_000).orderBy(col('id').desc());
+  const rows = await sorted.selectExpr('int(id) as n', 'id in (1, 3, 5, 7, 9, 11, 13)', '(select 1)').collect();
+  assert.ok(rows.every(({ n }, at) => n === 399_999 - at));
+});
