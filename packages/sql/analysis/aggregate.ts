@@ -153,8 +153,12 @@ export function aggregated(input: Plan, groups: Groups, list: SelectList): Plan 
   const generators = list.generators.map((generator) => ({ ...generator, rows: lifter.lift(generator.rows) }));
   const having = list.having && lifter.lift(list.having);
   const [keys, aggregates] = [[...lifter.keys.values()], [...lifter.aggregates.values()]];
-  const plan = lifter.sets
-    ? overSets(input, lifter, lifter.sets, groups.place)
-    : withoutSubqueries({ kind: 'aggregate', input, keys, aggregates });
+  // The one empty set gives a row even for no rows. Beside other sets, in Spark, it does not.
+  const { sets } = lifter;
+  const marks = [...lifter.marks.values()].map((mark) => ({ attribute: mark.attribute, expr: mark.values[0] }));
+  const plan =
+    sets && (keys.length > 0 || sets.length > 1)
+      ? overSets(input, lifter, sets, groups.place)
+      : extended(withoutSubqueries({ kind: 'aggregate', input, keys, aggregates }), marks);
   return layered(plan, { items, generators, having });
 }

@@ -134,7 +134,8 @@ export class Expressions {
     const own = this.names.find(node, this.isInAggregate);
     if (own) return own;
     if (parts.length === 1 && BARE_FUNCTIONS.test(parts[0])) {
-      return this.resolve({ kind: 'call', name: parts[0].replace('__', '_'), args: [], place });
+      const call = this.resolve({ kind: 'call', name: parts[0].replace('__', '_'), args: [], place });
+      return parts[0].includes('__') ? { ...call, name: parts[0] } : call;
     }
     const alias = this.names.findAlias?.(node);
     if (alias && (this.isInAggregate || this.isInWindow)) {

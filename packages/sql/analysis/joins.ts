@@ -4,7 +4,8 @@ import { named, predicate } from '../plan/build.js';
 import type { Expr, Join, Plan } from '../plan/tree.js';
 import { outerReferencesOf } from '../plan/walk.js';
 import type { RelationOf } from '../syntax/tree.js';
-import { checkBoolean, checkPerRow, isRandom } from './checks.js';
+import { checkBoolean, checkPerRow, isRandom, isRandomCall, planHas } from './checks.js';
+import { checkCorrelation, checkSubqueriesOfJoin, subqueryError } from './correlation.js';
 import { Expressions } from './expressions.js';
 import { findIn, joinSides, namesOf } from './names.js';
 import {
@@ -24,6 +25,12 @@ export const hinted = new WeakSet<Plan>();
 
 function isHinted(plan: Plan): boolean {
   return hinted.has(plan) || ('input' in plan && isHinted(plan.input));
+}
+
+function isOneRow(plan: Plan): boolean {
+  if (plan.kind === 'values') return plan.rows.length <= 1;
+  if ((plan.kind === 'aggregate' && plan.keys.length === 0) || (plan.kind === 'limit' && plan.count === 1)) return true;
+  return plan.kind !== 'generate' && plan.kind !== 'expand' && 'input' in plan && isOneRow(plan.input);
 }
 
 function padded(scope: Scope, mayLack: boolean): Required<Pick<Scope, 'columns' | 'hidden'>> {
@@ -98,6 +105,10 @@ export function join(node: RelationOf<'join'>, context: Context): Scope {
   const right = context.analyse(node.right, node.lateral ? { ...context, outer: namesOf(left, context) } : context);
   joinSides.add(left).add(right);
   const lateral = node.lateral && [...idsOf(left.plan)].some((id) => outerReferencesOf(right.plan).has(id));
+  if (lateral) checkCorrelation(right.plan, place);
+  if (node.lateral && !isOneRow(left.plan) && planHas(right.plan, isRandomCall)) {
+    throw subqueryError('NON_DETERMINISTIC_LATERAL_SUBQUERIES', 'A lateral subquery cannot hold a random value', place);
+  }
   const broadcast = isHinted(right.plan) ? 'right' : isHinted(left.plan) ? 'left' : undefined;
   const bare: Join = { kind: 'join', type, left: left.plan, right: right.plan, lateral, broadcast };
   if (node.using) return usingJoin(node, bare, left, right, context);
@@ -107,6 +118,7 @@ export function join(node: RelationOf<'join'>, context: Context): Scope {
     const names = namesOf(joined({ ...bare, type: 'inner' }, left, right), context);
     condition = checkPerRow(new Expressions(names, context).expr(node.condition), 'ON', at);
     checkBoolean(condition, 'JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE', at);
+    checkSubqueriesOfJoin(bare, condition, at);
     if (isRandom(condition))
       throw sqlError('INVALID_NON_DETERMINISTIC_EXPRESSIONS', 'ON cannot hold a random value', at);
   }

@@ -1,4 +1,5 @@
 // Relations that keep their input's columns, and choose or order its rows.
+
 import { type Place, sqlError, unsupported } from '../errors.js';
 import { fold, resolveCall } from '../functions/resolve.js';
 import { literal, named, passed, predicate } from '../plan/build.js';
@@ -7,6 +8,7 @@ import { referencesOf } from '../plan/walk.js';
 import type { Expression, RelationOf } from '../syntax/tree.js';
 import { INT } from '../types/data-type.js';
 import { checkBoolean, checkPerRow, hasAggregate, hasWindow, isConstant, typeHas } from './checks.js';
+import { checkSubqueriesOfSort } from './correlation.js';
 import { Expressions } from './expressions.js';
 import { liftWindows, withoutSubqueries } from './layers.js';
 import { findIn, namesOf, unresolved } from './names.js';
@@ -77,6 +79,7 @@ export function sort(node: RelationOf<'sort'>, input: Scope, context: Context): 
     const position = node.ordinals ? ordinalOf(key) : undefined;
     const expr = position === undefined ? expressions.expr(key) : columns[position - 1];
     if (!expr) throw sqlError('ORDER_BY_POS_OUT_OF_RANGE', `The select list has no item ${position}`, key.place);
+    checkSubqueriesOfSort(expr, key.place);
     if (input.grouped || !hasAggregate(expr)) return expr;
     throw sqlError(
       'UNSUPPORTED_EXPR_FOR_OPERATOR',

@@ -1,4 +1,5 @@
 // Select lists, with GROUP BY and HAVING.
+
 import { type Place, sqlError, unsupported } from '../errors.js';
 import { attribute, named, passed } from '../plan/build.js';
 import type { Attribute, Expr, Named } from '../plan/tree.js';
@@ -8,6 +9,7 @@ import { LIMITS, tooLarge } from '../syntax/limits.js';
 import type { Expression, Grouping, RelationOf } from '../syntax/tree.js';
 import { aggregated, type Groups } from './aggregate.js';
 import { checkBoolean, checkPerRow, hasAggregate, hasWindow } from './checks.js';
+import { misplacedReference } from './correlation.js';
 import { Expressions, isGenerator } from './expressions.js';
 import { generatorOf } from './generators.js';
 import { type Generator, layered } from './layers.js';
@@ -15,6 +17,7 @@ import { findIn, namesOf, withFields } from './names.js';
 import {
   type Column,
   type Context,
+  idsOf,
   type NameNode,
   type Names,
   originOf,
@@ -157,6 +160,11 @@ export function select(node: Select, input: Scope, context: Context): Scope {
   }
   if (generators.length > 0 && exprs.some(hasWindow))
     throw unsupported('A generator beside both an aggregate and a window function', node.place);
+  if (context.outer) {
+    const own = new Set([...idsOf(input.plan), ...written.map((item) => item.attribute.id)]);
+    if (exprs.some((expr) => [...referencesOf(expr).keys()].some((id) => !own.has(id))))
+      throw misplacedReference(node.place);
+  }
   const adopted: Named[] = [];
   const groups = { ...groupsOf(node, written, input, context), adopted };
   // A set may make a key null, so its column is a new one.

@@ -6,6 +6,7 @@ import { outerReferencesOf, outputOf } from '../plan/walk.js';
 import type { ExpressionOf } from '../syntax/tree.js';
 import { BOOLEAN, type DataType, sameType, typeName } from '../types/data-type.js';
 import { checkOrderable } from './checks.js';
+import { checkCorrelation } from './correlation.js';
 import { type Context, type Names, planOf, type Resolved } from './scope.js';
 
 /** The plan, with its columns cast to `types`. */
@@ -23,6 +24,7 @@ export function resolveSubquery(
   context: Context,
 ): Resolved {
   const plan = planOf(context.analyse(query, { ...context, outer, broadcast: [] }));
+  checkCorrelation(plan, place);
   const output = outputOf(plan);
   const references = [...outerReferencesOf(plan).values()].map(({ name }) => name).join(', ');
   const node = { kind: 'subquery', form, plan, values: [], place } as const;

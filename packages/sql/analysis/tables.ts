@@ -4,7 +4,7 @@ import { commonType, fold, resolveCast } from '../functions/resolve.js';
 import { findFunction } from '../functions/table.js';
 import { attribute, literal, ONE_ROW } from '../plan/build.js';
 import type { Attribute, Expr, Table } from '../plan/tree.js';
-import { contains } from '../plan/walk.js';
+import { contains, referencesOf } from '../plan/walk.js';
 import type { Expression, RelationOf } from '../syntax/tree.js';
 import { BIGINT, type DataType, type Field, sameType, typeName } from '../types/data-type.js';
 import { catalogName, findView } from './catalog.js';
@@ -104,8 +104,13 @@ export function values({ rows, place }: RelationOf<'values'>, context: Context):
   const expressions = withoutColumns(context);
   const cellOf = (node: Expression): Expr => {
     const cell = expressions.expr(node);
-    if (!isRandom(cell) && !contains(cell, ({ kind }) => /subquery|aggregate|window/.test(kind))) return cell;
-    const message = 'VALUES cannot hold a subquery, an aggregate or a random value';
+    if (
+      !isRandom(cell) &&
+      !contains(cell, ({ kind }) => /subquery|aggregate|window/.test(kind)) &&
+      referencesOf(cell).size === 0
+    )
+      return cell;
+    const message = 'VALUES cannot hold a column, a subquery, an aggregate or a random value';
     throw sqlError('INVALID_INLINE_TABLE.CANNOT_EVALUATE_EXPRESSION_IN_INLINE_TABLE', message, node.place);
   };
   const cells = rows.map((row) => {

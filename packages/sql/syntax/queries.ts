@@ -107,7 +107,9 @@ export function query(c: Cursor): Relation {
   const recursive = c.peek(1).key !== 'AS' && c.accept('RECURSIVE');
   const ctes = c.list(() => cte(c));
   const names = new Set<string>();
-  for (const { name, place } of ctes) {
+  for (const { name, maxRounds, place } of ctes) {
+    if (maxRounds !== undefined && !recursive)
+      throw sqlError('PARSE_SYNTAX_ERROR', 'MAX RECURSION LEVEL needs WITH RECURSIVE', place);
     if (names.has(name.toLowerCase())) throw sqlError('DUPLICATED_CTE_NAMES', `Two CTEs are named ${name}`, place);
     names.add(name.toLowerCase());
   }
