@@ -1,7 +1,14 @@
 // Gives expressions their types and labels. Aggregates and windows stay in place, for the select list to lift.
 import { type Place, sqlError, unsupported } from '../errors.js';
 import type { UnboundLambda } from '../functions/entry.js';
-import { type CallContext, fold, resolveCall, resolveCast, resolveExtract } from '../functions/resolve.js';
+import {
+  type CallContext,
+  fold,
+  resolveCall,
+  resolveCast,
+  resolveExtract,
+  resolveWrittenCast,
+} from '../functions/resolve.js';
 import { findFunction } from '../functions/table.js';
 import { attribute, literal } from '../plan/build.js';
 import type { Attribute, Expr, Literal } from '../plan/tree.js';
@@ -92,7 +99,7 @@ export class Expressions {
         const input = this.resolve(node.input);
         const label = `${node.isTry ? 'TRY_' : ''}CAST(${input.label} AS ${typeLabel(node.type)})`;
         const name = input.column?.attribute.name;
-        return { expr: resolveCast(input.expr, node.type, this.at(place), node.isTry), label, name };
+        return { expr: resolveWrittenCast(input.expr, node.type, this.at(place), node.isTry), label, name };
       }
       case 'extract': {
         const [input, key] = [this.resolve(node.input), this.resolve(node.key)];

@@ -2,8 +2,8 @@
 import { inspect } from 'node:util';
 import { invalid } from '../../core/arguments.js';
 import { SparkError } from '../../core/errors.js';
-import { decimalText } from '../fragment/duck-types.js';
 import * as types from '../types/data-type.js';
+import { decimalText } from '../types/decimal.js';
 import { valueText } from '../types/text.js';
 import type { Value } from '../types/value.js';
 

@@ -1,5 +1,6 @@
 // How DuckDB holds each of Spark's types. Every one of these forms goes through Parquet unchanged.
 import type { DataType } from '../types/data-type.js';
+import { decimalText } from '../types/decimal.js';
 import type { Value } from '../types/value.js';
 
 const PLAIN = {
@@ -84,10 +85,4 @@ function untyped(value: NonNullable<Value>, type: DataType): string {
     default:
       return String(value);
   }
-}
-
-export function decimalText(unscaled: bigint, scale: number): string {
-  const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');
-  const point = digits.length - scale;
-  return `${unscaled < 0n ? '-' : ''}${digits.slice(0, point)}${scale > 0 ? '.' : ''}${digits.slice(point)}`;
 }

@@ -86,7 +86,8 @@ export class ExpressionWriter {
         `${frame.unit} BETWEEN ${this.bound(frame.from, orderBy, frame.unit)} AND ${this.bound(frame.to, orderBy, frame.unit)}`,
     ];
     const over = `OVER (${clauses.filter(Boolean).join(' ')})`;
-    if (call.kind === 'aggregate') return this.aggregate(call, (sql) => lift(`${sql} ${over}`));
+    if (call.kind === 'aggregate')
+      return this.aggregate(call, (sql, { inWindow = sql }) => lift(`${inWindow} ${over}`));
     const entry = findFunction(call.name);
     assert(entry?.kind === 'window', `${call.name} is not a window function`);
     return lift(typed(entry.sql(this.args(call), call, this.writerAt(call.place), over), call.type));
@@ -154,6 +155,8 @@ export class ExpressionWriter {
       type: duckType,
       literal: duckLiteral,
       expr: (expr) => this.expr(expr),
+      sortKey: (sql, type) => this.nullsFirstWithin(sql, type),
+      order: (keys) => this.order(keys),
       fail: (code, message) => this.fail(code, message, place),
       fallback: (name, args, shape) => this.fallback(name, args, shape),
       share: (sql, body) => {

@@ -6,10 +6,11 @@ import { isOrderable } from '../types/classes.js';
 import { accepts, commonType, implicitType, isChoice, type Wanted } from '../types/coercion.js';
 import { type DataType, typeName } from '../types/data-type.js';
 import type { Value } from '../types/value.js';
-import type { CallShape, FunctionEntry, Resolver, ScalarEntry, Typing } from './entry.js';
+import type { CallShape, FunctionEntry, Resolver, ScalarEntry, SqlWriter, Typing } from './entry.js';
 
 type Ungrouped<E> = E extends unknown ? Omit<E, 'group'> : never;
-export type Declared = Ungrouped<FunctionEntry> | Omit<ScalarEntry, 'group' | 'kind'>;
+export type Declared =
+  Ungrouped<Exclude<FunctionEntry, ScalarEntry>> | (Omit<ScalarEntry, 'group' | 'kind'> & { kind?: 'scalar' });
 
 /** The entries of one section of the reference page. One with no `kind` is scalar. */
 export function group(name: string, entries: readonly Declared[]): FunctionEntry[] {
@@ -126,4 +127,17 @@ export function native(name: string): (args: readonly string[]) => string {
 /** A label such as `(a + b)`. */
 export function infix(operator: string): (args: readonly string[]) => string {
   return (args) => `(${args.join(` ${operator} `)})`;
+}
+
+/** `writer.share` for several values. One that `body` uses only once is written in place. */
+export function shareAll(args: readonly string[], writer: SqlWriter, body: (...values: string[]) => string): string {
+  const marks = args.map((_, at) => `\0${at}\0`);
+  const template = body(...marks);
+  const fill = (values: readonly string[]): string => {
+    const at = values.length;
+    if (at === args.length) return template.replace(/\0(\d+)\0/g, (_, index) => values[Number(index)]);
+    const isRepeated = template.split(marks[at]).length > 2;
+    return isRepeated ? writer.share(args[at], (value) => fill([...values, value])) : fill([...values, args[at]]);
+  };
+  return fill([]);
 }

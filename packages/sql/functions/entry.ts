@@ -2,7 +2,7 @@
 // translation, and the engine its fallback. The `functions` export and the reference page come from the rest.
 import type { ErrorCode } from '../../core/errors.js';
 import type { Place } from '../errors.js';
-import type { AggregateCall, Call, Expr, Invocation, Literal } from '../plan/tree.js';
+import type { AggregateCall, Call, Expr, Invocation, Literal, SortKey } from '../plan/tree.js';
 import type { DataType } from '../types/data-type.js';
 import type { Value } from '../types/value.js';
 
@@ -18,12 +18,17 @@ export interface Resolver extends Environment {
   readonly name: string;
   readonly place?: Place;
   readonly ignoreNulls?: boolean;
+  readonly distinct?: boolean;
+  /** `WITHIN GROUP (ORDER BY …)`. */
+  readonly order?: readonly SortKey[];
   /** Another function of the table, with its own type rule. */
   call(name: string, ...args: Expr[]): Expr;
   /** `expr` itself, if it has the type. */
   cast(expr: Expr, type: DataType): Expr;
   /** The value of an expression that needs no row. */
   fold(expr: Expr): Literal | undefined;
+  /** For an answer that repeats `value`: if that is random, it is still drawn once. */
+  once(value: Expr, use: (value: Expr) => Expr): Expr;
 }
 
 /** A lambda as written. Only the function that takes it knows its parameters' types. */
@@ -34,7 +39,7 @@ export interface UnboundLambda {
 }
 
 /** A type rule's answer: the arguments with their casts, and the result. Left out, `nullable` is true. */
-export type Typing = Pick<Invocation, 'args' | 'type' | 'options'> & { readonly nullable?: boolean };
+export type Typing = Pick<AggregateCall, 'args' | 'type' | 'options' | 'order'> & { readonly nullable?: boolean };
 
 /** What a translation may use. All strings but `code` are DuckDB's SQL. */
 export interface SqlWriter {
@@ -43,6 +48,9 @@ export interface SqlWriter {
   literal(value: Value, type: DataType): string;
   /** Any expression, such as one that the translation has made. */
   expr(expr: Expr): string;
+  /** A value that DuckDB orders as Spark orders `sql`. They differ on nulls inside arrays and structs. */
+  sortKey(sql: string, type: DataType): string;
+  order(keys: readonly SortKey[]): string;
   /** For a translation that uses `sql` more than once: it is computed once, and the text does not double. */
   share(sql: string, body: (value: string) => string): string;
   /** Fails the query at this call's place, if it is reached. It fits any type. */
@@ -67,6 +75,8 @@ export interface AggregatePart {
   readonly orderBy?: string;
   /** Leaves out more rows than the call's own FILTER. */
   readonly filter?: string;
+  /** What stands before OVER, filters included, if it is not the same call. */
+  readonly inWindow?: string;
   /**
    * How the parts of several tasks combine. They travel as the DuckDB type `as`, which Parquet must hold exactly:
    * not HUGEINT. If any part lacks this, rows are exchanged before they are aggregated.
@@ -85,6 +95,7 @@ interface Described {
   readonly doc: string;
   /** A query of one value, and that value as `spark-sql` prints it. A test runs it. */
   readonly example?: readonly [query: string, result: string];
+  readonly clauses?: readonly ('IGNORE NULLS' | 'WITHIN GROUP')[];
   /** The name of a column that has no alias, if it is not `name(a, b)`. */
   label?(args: readonly string[], name: string): string;
   /** The type rule. It throws Spark's error for bad arguments, and may answer with another expression altogether. */

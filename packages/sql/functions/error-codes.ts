@@ -4,6 +4,23 @@ declare module '../../core/errors.js' {
   interface ErrorCodes {
     [code: `DATATYPE_MISMATCH.${Uppercase<string>}`]: true;
     [code: `INVALID_PARAMETER_VALUE.${Uppercase<string>}`]: true;
+    [code: `INVALID_WITHIN_GROUP_EXPRESSION.${Uppercase<string>}`]: true;
+    [code: `INVALID_EXTRACT_${Uppercase<string>}`]: true;
+    AMBIGUOUS_REFERENCE_TO_FIELDS: true;
+    BINARY_ARITHMETIC_OVERFLOW: true;
+    DIVIDE_BY_ZERO: true;
+    FIELD_NOT_FOUND: true;
+    'INTERVAL_ARITHMETIC_OVERFLOW.WITH_SUGGESTION': true;
+    INTERVAL_DIVIDED_BY_ZERO: true;
+    'INVALID_INTERVAL_FORMAT.UNMATCHED_FORMAT_STRING': true;
+    'INVALID_LAMBDA_FUNCTION_CALL.NON_HIGHER_ORDER_FUNCTION': true;
+    'INVALID_SQL_SYNTAX.FUNCTION_WITH_UNSUPPORTED_SYNTAX': true;
+    NON_FOLDABLE_ARGUMENT: true;
+    NUMERIC_OUT_OF_SUPPORTED_RANGE: true;
+    'NUMERIC_VALUE_OUT_OF_RANGE.WITHOUT_SUGGESTION': true;
+    REMAINDER_BY_ZERO: true;
+    UNRESOLVED_ROUTINE: true;
+    USER_RAISED_EXCEPTION: true;
     'WRONG_NUM_ARGS.WITHOUT_SUGGESTION': true;
   }
 }
