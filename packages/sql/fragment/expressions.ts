@@ -8,7 +8,7 @@ import { findFunction } from '../functions/table.js';
 import type { AggregateCall, Attribute, Call, Expr, FrameBound, SortKey, WindowCall } from '../plan/tree.js';
 import type { DataType } from '../types/data-type.js';
 import { duckLiteral, duckType } from './duck-types.js';
-import { FAILURE_MARK, type Failure, type Fallback } from './fragment.js';
+import { FAILURE_MARK, type Failure, type Fallback, INPUT_MARK, type Shortcut } from './fragment.js';
 
 /** Shorter text is repeated, and DuckDB finds what is common. Longer text is bound to a lambda's parameter. */
 const MAX_REPEATED_LENGTH = 400;
@@ -26,6 +26,7 @@ export function heldType(column: Attribute): string {
 export class ExpressionWriter {
   readonly fallbacks = new Map<string, Fallback>();
   readonly failures: Failure[] = [];
+  readonly shortcuts: Shortcut[] = [];
   private lastName = 0;
 
   constructor(private readonly timeZone: string) {}
@@ -157,6 +158,11 @@ export class ExpressionWriter {
       expr: (expr) => this.expr(expr),
       sortKey: (sql, type) => this.nullsFirstWithin(sql, type),
       order: (keys) => this.order(keys),
+      shortcut: (fast, safe) => {
+        let index = this.shortcuts.findIndex((shortcut) => shortcut.safe === safe);
+        if (index < 0) index = this.shortcuts.push({ fast, safe }) - 1;
+        return `${INPUT_MARK}${-1 - index}${INPUT_MARK}`;
+      },
       fail: (code, message) => this.fail(code, message, place),
       fallback: (name, args, shape) => this.fallback(name, args, shape),
       share: (sql, body) => {

@@ -21,7 +21,13 @@ export interface Failure {
 
 export const FAILURE_MARK = 'sparklet-failure:';
 
-/** The text names input `i` by that number between two of these. No literal holds one. */
+/** Two texts of one expression. `fast` may overflow where `safe` does not. */
+export interface Shortcut {
+  readonly fast: string;
+  readonly safe: string;
+}
+
+/** The text names input `i` by that number between two of these, and shortcut `i` by `-1 - i`. No literal holds one. */
 export const INPUT_MARK = '\0';
 
 export interface FileSlice {
@@ -47,6 +53,7 @@ export interface Fragment {
   readonly sql: string;
   readonly fallbacks: readonly Fallback[];
   readonly failures: readonly Failure[];
+  readonly shortcuts: readonly Shortcut[];
   readonly output:
     | { readonly kind: 'rows'; readonly types: readonly DataType[] }
     | { readonly kind: 'blocks'; readonly reducers: number };

@@ -53,6 +53,8 @@ export interface SqlWriter {
   order(keys: readonly SortKey[]): string;
   /** For a translation that uses `sql` more than once: it is computed once, and the text does not double. */
   share(sql: string, body: (value: string) => string): string;
+  /** `fast` gives what `safe` does, or overflows. Then the task's statement runs again with `safe`. */
+  shortcut(fast: string, safe: string): string;
   /** Fails the query at this call's place, if it is reached. It fits any type. */
   fail(code: ErrorCode, message: string): string;
   /** A call of the scalar entry `name`'s fallback. */

@@ -72,6 +72,7 @@ export class JobRunner implements StageRunner {
       sql: `SELECT ${columns.join(', ')} FROM (${writer.query(plan)})`,
       fallbacks: [...writer.fallbacks.values()],
       failures: writer.failures,
+      shortcuts: writer.shortcuts,
       output: routing
         ? { kind: 'blocks', reducers: routing.reducers }
         : { kind: 'rows', types: output.map(({ type }) => type) },

@@ -6,7 +6,7 @@ import { boundedDecimal, type Decimal, powerOfTen } from '../../types/decimal.js
 import { castSql } from '../casts/translate.js';
 import { type Declared, takes } from '../declare.js';
 import type { AggregatePart, SqlWriter } from '../entry.js';
-import { quotientSql, roundedQuotient } from '../numbers/decimal-sql.js';
+import { narrowSql, quotientSql, roundedQuotient } from '../numbers/decimal-sql.js';
 
 type Part = (part: AggregatePart) => string;
 
@@ -30,6 +30,11 @@ export function sumPart(arg: string, type: DataType, filter?: string): Aggregate
   const sql = (column: string): string =>
     isExact && type.kind !== 'decimal' ? `CAST(sum(${column}) AS HUGEINT)` : `sum(${column})`;
   return { name: 'sum', args: [isExact ? arg : `CAST(${arg} AS DOUBLE)`], filter, merge: { as, sql } };
+}
+
+function addend(arg: string, { args }: AggregateCall, writer: SqlWriter): string {
+  const narrow = narrowSql(args[0], writer);
+  return narrow && narrow !== arg ? writer.shortcut(narrow, arg) : arg;
 }
 
 /** `sum` as `type`, or else an overflow. */
@@ -96,8 +101,8 @@ function sum(name: string, doc: string, example: [string, string]): Declared {
     doc,
     example,
     resolve: takes([SUMMABLE], sumType, { nullable: true }),
-    sql: ([arg], { args, type }, writer, part) =>
-      checked(part(sumPart(arg, args[0].type)), type, writer, name === 'try_sum'),
+    sql: ([arg], call, writer, part) =>
+      checked(part(sumPart(addend(arg, call, writer), call.args[0].type)), call.type, writer, name === 'try_sum'),
   };
 }
 
@@ -110,7 +115,7 @@ function average(name: string, doc: string, example: [string, string]): Declared
     doc,
     example,
     resolve: takes([SUMMABLE], averageType, { nullable: true }),
-    sql: ([arg], call, writer, part) => averageSql(arg, call, writer, part, name === 'try_avg'),
+    sql: ([arg], call, writer, part) => averageSql(addend(arg, call, writer), call, writer, part, name === 'try_avg'),
   };
 }
 

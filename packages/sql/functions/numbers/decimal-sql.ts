@@ -1,6 +1,8 @@
 // Decimal arithmetic in DuckDB's SQL, with Spark's digits. What may not fit its 38 digits on the way goes to `slow`.
+import type { Expr } from '../../plan/tree.js';
 import { MAX_PRECISION } from '../../types/classes.js';
 import { type Decimal, decimalText, powerOfTen, wholeDigits } from '../../types/decimal.js';
+import type { SqlWriter } from '../entry.js';
 
 /** A decimal operand. Its text may be repeated. */
 export interface Operand {
@@ -10,6 +12,8 @@ export interface Operand {
 
 /** DuckDB keeps the result of two such operands in as many digits, and fails if it needs more. */
 const NARROW_PRECISION = 18;
+/** With more, too few whole digits are left for 18 to be worth a try. */
+const MAX_NARROW_SCALE = 8;
 
 function widened({ sql, type }: Operand, precision: number, scale = type.scale): string {
   return type.precision === precision && type.scale === scale ? sql : `CAST(${sql} AS DECIMAL(${precision},${scale}))`;
@@ -49,6 +53,18 @@ export function productSql(a: Operand, b: Operand, type: Decimal, slow: () => st
   const isSafe = precision < MAX_PRECISION || (scale === type.scale && !isTry);
   const size = `abs(CAST(${a.sql} AS DOUBLE) * CAST(${b.sql} AS DOUBLE)) < 1e${MAX_PRECISION - 1 - scale}`;
   return guarded(isSafe ? [] : [size], product, type, slow);
+}
+
+/** Sums, differences and products left in 64 bits, which is ten times as fast. They overflow past 18 digits. */
+export function narrowSql(expr: Expr, writer: SqlWriter): string | undefined {
+  const { type } = expr;
+  if (type.kind !== 'decimal') return undefined;
+  if (type.precision <= NARROW_PRECISION) return writer.expr(expr);
+  if (expr.kind !== 'call' || !['+', '-', '*'].includes(expr.name) || type.scale > MAX_NARROW_SCALE) return undefined;
+  const scales = expr.args.map((arg) => (arg.type as Decimal).scale);
+  if (type.scale !== (expr.name === '*' ? scales[0] + scales[1] : Math.max(...scales))) return undefined;
+  const [a, b] = expr.args.map((arg) => narrowSql(arg, writer));
+  return a && b && `(${a} ${expr.name} ${b})`;
 }
 
 function unscaled({ sql, type }: Operand): string {
