@@ -20,14 +20,19 @@ for (const section of new Set(cases.map((one) => one.section))) {
     const faults: string[] = [];
     for (const { query, expected } of cases.filter((one) => one.section === section)) {
       const actual = answerText(query, await answerOf(spark.sql(query)));
-      if (actual !== expected) faults.push(`${query}\n  gives ${actual}\n  not   ${expected}`);
+      // Some of Spark's errors have no class that Python is told.
+      const failsAlike = /^(UNKNOWN|_LEGACY)/.test(expected) && /^(?!INTERNAL)[A-Z]/.test(actual);
+      if (actual !== expected && !failsAlike) faults.push(`${query}\n  gives ${actual}\n  not   ${expected}`);
     }
     assert.equal(faults.join('\n'), '');
   });
 }
 
 test('parameters are values, by name or by position', async () => {
-  assert.equal(await text(spark.sql('select :s as s, :n + :n as n', { s: "' or 1 --", n: 2 })), "<s:string,n:int> | ' or 1 -- 4");
+  assert.equal(
+    await text(spark.sql('select :s as s, :n + :n as n', { s: "' or 1 --", n: 2 })),
+    "<s:string,n:int> | ' or 1 -- 4",
+  );
   assert.equal(await text(spark.sql('select a from t where a > ? order by ?, a limit ?', [1, 7, 1])), '<a:int> | 2');
   assert.equal(await text(spark.sql('select :missing')), 'UNBOUND_SQL_PARAMETER');
 });
@@ -65,7 +70,10 @@ test("a frame's own columns are told apart in a join, or else refused", async ()
   const joined = t.join(u, t.col('a').eq(u.col('a')), 'left').filter(u.col('d').eq(200));
   assert.equal(await text(joined.drop(t.col('a'), u.col('d')).select('a', 'b')), '<a:int,b:int> | 2 30');
   const big = t.filter('b > 25');
-  assert.equal(await text(t.join(big, t.col('a').gt(big.col('a'))).select(t.col('a'), big.col('b'))), '<a:int,b:int> | 3 30');
+  assert.equal(
+    await text(t.join(big, t.col('a').gt(big.col('a'))).select(t.col('a'), big.col('b'))),
+    '<a:int,b:int> | 3 30',
+  );
   assert.equal(await text(t.join(t, t.col('a').eq(t.col('a')))), 'AMBIGUOUS_COLUMN_REFERENCE');
   assert.equal(await text(t.select(u.col('a'))), 'CANNOT_RESOLVE_DATAFRAME_COLUMN');
   assert.equal(await text(t.union(t).filter(t.col('b').eq(30)).select(t.col('a'))), '<a:int> | 2 | 2');
@@ -74,11 +82,20 @@ test("a frame's own columns are told apart in a join, or else refused", async ()
 test('a filter and a sort reach columns that a frame has left out', async () => {
   const t = spark.table('t');
   assert.equal(await text(t.select('a', 'b').select('a').filter('b = 30')), '<a:int> | 2');
-  assert.equal(await text(t.groupBy('a').count().filter(F.sum(col('b')).eq(40))), '<a:int,count:bigint> | NULL 1');
+  assert.equal(
+    await text(
+      t
+        .groupBy('a')
+        .count()
+        .filter(F.sum(col('b')).eq(40)),
+    ),
+    '<a:int,count:bigint> | NULL 1',
+  );
 });
 
 test('what is too large is refused, and what is long but flat runs', async () => {
-  const repeated = (count: number, part: (at: number) => string, glue: string) => Array.from({ length: count }, (_, at) => part(at)).join(glue);
+  const repeated = (count: number, part: (at: number) => string, glue: string) =>
+    Array.from({ length: count }, (_, at) => part(at)).join(glue);
   const doubling = repeated(40, (at) => `c${at + 1} as (select * from c${at} union all select * from c${at})`, ', ');
   for (const query of [
     `select ${'('.repeat(5000)}1${')'.repeat(5000)}`,
@@ -89,8 +106,14 @@ test('what is too large is refused, and what is long but flat runs', async () =>
   ]) {
     assert.equal(await text(spark.sql(query)), 'QUERY_TOO_COMPLEX', query.slice(0, 40));
   }
-  assert.equal(await text(spark.sql(`select count(*) as n from t where ${repeated(600, (at) => `b = ${at}`, ' or ')}`)), '<n:bigint> | 4');
-  assert.equal(await text(spark.sql(`select count(*) as n from (${repeated(600, (at) => `select ${at}`, ' union all ')})`)), '<n:bigint> | 600');
+  assert.equal(
+    await text(spark.sql(`select count(*) as n from t where ${repeated(600, (at) => `b = ${at}`, ' or ')}`)),
+    '<n:bigint> | 4',
+  );
+  assert.equal(
+    await text(spark.sql(`select count(*) as n from (${repeated(600, (at) => `select ${at}`, ' union all ')})`)),
+    '<n:bigint> | 600',
+  );
 });
 
 test('what is not built is refused by name', async () => {

@@ -13,6 +13,7 @@ import { distinct, filter, limit, sort } from './rows.js';
 import { type Context, originOf, planOf, qualified, renamed, type Scope, sameName, scopeOf } from './scope.js';
 import { select } from './select.js';
 import { setOperation } from './set-operations.js';
+import { withSparksIn } from './subqueries.js';
 import { constants, scan, table, tableFunction, values, view } from './tables.js';
 
 /** Other hints choose among ways of running that Sparklet does not have, and change no row. */
@@ -31,7 +32,7 @@ function overInput(
 ): Scope {
   switch (node.kind) {
     case 'cached': {
-      const plan = node.replace(planOf(input));
+      const plan = node.replace(withSparksIn(planOf(input), context.environment));
       const columns = input.columns.map((column, at) => ({
         ...column,
         origin: originOf(column),
@@ -115,7 +116,8 @@ function scopeFor(node: Relation, around: Context): Scope {
 
 /** Resolves names and types. The plan's output has the names that the user sees. It does no I/O. */
 export function analyse(relation: Relation, context: AnalysisContext): Plan {
-  const totals = { relations: 0, expressions: 0 };
+  const totals: Context['totals'] = { relations: 0, expressions: 0 };
   const start = { ctes: new Map(), windows: new Map(), broadcast: [], inViews: [], depth: 0, totals, seen: new Map() };
-  return planOf(scopeFor(relation, { ...context, ...start, analyse: scopeFor }));
+  const plan = planOf(scopeFor(relation, { ...context, ...start, analyse: scopeFor }));
+  return totals.hasIn ? withSparksIn(plan, context.environment) : plan;
 }

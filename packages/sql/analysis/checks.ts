@@ -54,7 +54,9 @@ export function checkBoolean(expr: Expr, code: ErrorCode, place?: Place): Expr {
 /** For a clause that sees one row at a time. */
 export function checkPerRow(expr: Expr, clause: string, place?: Place): Expr {
   if (!hasAggregate(expr) && !hasWindow(expr)) return expr;
-  const code = clause === 'WHERE' && !hasWindow(expr) ? 'INVALID_WHERE_CONDITION' : 'UNSUPPORTED_EXPR_FOR_OPERATOR';
+  let code: ErrorCode = 'UNSUPPORTED_EXPR_FOR_OPERATOR';
+  if (clause === 'WHERE' || clause === 'HAVING')
+    code = hasWindow(expr) ? 'WINDOW_FUNCTION_NOT_ALLOWED_IN_CLAUSE' : 'INVALID_WHERE_CONDITION';
   const message = `${clause} cannot hold ${hasWindow(expr) ? 'a window function' : 'an aggregate'}`;
   throw sqlError(code, message, place, 'Compute it in a subquery first.');
 }

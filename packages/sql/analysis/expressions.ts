@@ -53,7 +53,8 @@ export class Expressions {
   resolve(node: Expression): Resolved {
     if (++this.context.totals.expressions > LIMITS.expressions) throw tooLarge('expressions', node.place);
     if (++this.depth > LIMITS.expressionDepth) throw tooLarge('expressionDepth', node.place);
-    const resolved = this.byKind(node);
+    const isBare = !this.isInAggregate && this.parameters.length === 0;
+    const resolved = (isBare && this.names.findKey?.(node)) || this.byKind(node);
     this.depth--;
     return resolved;
   }
@@ -246,7 +247,10 @@ export class Expressions {
     const { place } = node;
     if (name === 'grouping' && node.args.length !== 1)
       throw sqlError('WRONG_NUM_ARGS.WITHOUT_SUGGESTION', 'grouping takes one key', place);
+    const { isInAggregate } = this;
+    this.isInAggregate = true;
     const keys = node.args.map((arg) => this.resolve(arg));
+    this.isInAggregate = isInAggregate;
     const type = name === 'grouping' ? TINYINT : BIGINT;
     return {
       expr: {

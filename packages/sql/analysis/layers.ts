@@ -27,7 +27,7 @@ export function withoutSubqueries(node: Extract<Plan, { input: Plan }>): Plan {
   return lifted.length === 0 ? node : { ...rewritten, input: extended(node.input, lifted) };
 }
 
-export function liftWindows(input: Plan, exprs: readonly Expr[]): { plan: Plan; exprs: readonly Expr[] } {
+function liftWindows(input: Plan, exprs: readonly Expr[]): { plan: Plan; exprs: readonly Expr[] } {
   if (!exprs.some(hasWindow)) return { plan: input, exprs };
   const items: Named<WindowCall>[] = [];
   const lift = (expr: Expr): Expr => {

@@ -10,7 +10,7 @@ import { INT } from '../types/data-type.js';
 import { checkBoolean, checkPerRow, hasAggregate, hasWindow, isConstant, typeHas } from './checks.js';
 import { checkSubqueriesOfSort } from './correlation.js';
 import { Expressions } from './expressions.js';
-import { liftWindows, withoutSubqueries } from './layers.js';
+import { withoutSubqueries } from './layers.js';
 import { findIn, namesOf, unresolved } from './names.js';
 import { attributesOf, type Context, idsOf, type Names, type Scope, sameName, uniqueById } from './scope.js';
 import { ordinalOf } from './select.js';
@@ -49,7 +49,7 @@ function reaching(
   if (!grouped || (missing.size === 0 && !exprs.some(hasAggregate)))
     return { plan: exposing(scope.plan, [...missing.values()]), exprs };
   const more = exprs.map((expr) => named(expr, 'key'));
-  // A window function here sees the rows that HAVING has kept, as one in the select list does.
+
   return { plan: grouped.extend(more), exprs: more.map(({ attribute }) => attribute) };
 }
 
@@ -80,6 +80,7 @@ export function sort(node: RelationOf<'sort'>, input: Scope, context: Context): 
     const expr = position === undefined ? expressions.expr(key) : columns[position - 1];
     if (!expr) throw sqlError('ORDER_BY_POS_OUT_OF_RANGE', `The select list has no item ${position}`, key.place);
     checkSubqueriesOfSort(expr, key.place);
+    if (hasWindow(expr)) checkPerRow(expr, 'ORDER BY', key.place);
     if (input.grouped || !hasAggregate(expr)) return expr;
     throw sqlError(
       'UNSUPPORTED_EXPR_FOR_OPERATOR',
@@ -87,10 +88,10 @@ export function sort(node: RelationOf<'sort'>, input: Scope, context: Context): 
       key.place,
     );
   };
-  const reached = reaching(input, context, (expressions) =>
+  const { plan, exprs } = reaching(input, context, (expressions) =>
     isAll ? columns : node.keys.map(({ expr }) => keyOf(expr, expressions)),
   );
-  const { plan, exprs } = liftWindows(reached.plan, reached.exprs);
+
   const keys = exprs
     .map((expr, at) => sortKey(node.keys[isAll ? 0 : at], expr))
     .filter(({ expr }) => expr.kind !== 'literal');

@@ -3,7 +3,7 @@ import { type Place, sqlError } from '../errors.js';
 import { named, passed } from '../plan/build.js';
 import type { Attribute, Expr, Named, Plan } from '../plan/tree.js';
 import { outputOf } from '../plan/walk.js';
-import type { Relation, WindowSpec } from '../syntax/tree.js';
+import type { Expression, Relation, WindowSpec } from '../syntax/tree.js';
 import type { AnalysisContext } from './context.js';
 
 export interface Column {
@@ -39,7 +39,7 @@ export interface Context extends AnalysisContext {
   readonly inViews: readonly Relation[];
   readonly depth: number;
   /** Shared by the whole of one analysis. */
-  readonly totals: { relations: number; expressions: number };
+  readonly totals: { relations: number; expressions: number; hasIn?: boolean };
   readonly seen: Map<Relation, Scope[]>;
   analyse(relation: Relation, context: Context): Scope;
 }
@@ -67,6 +67,8 @@ export interface Names {
   find(name: NameNode, isInAggregate: boolean): Resolved | undefined;
   /** Aliases earlier in the select list. */
   findAlias?(name: NameNode): Resolved | undefined;
+  /** The key of GROUP BY that a whole expression is, if its names could mean something else. */
+  findKey?(node: Expression): Resolved | undefined;
   /** Takes an aggregate from a subquery, which is over this query's rows. */
   adopt?(aggregate: Expr): Attribute;
 }

@@ -1,15 +1,17 @@
 // Select lists, with GROUP BY and HAVING.
 
+import { SparkError } from '../../core/errors.js';
 import { type Place, sqlError, unsupported } from '../errors.js';
 import { attribute, named, passed } from '../plan/build.js';
 import type { Attribute, Expr, Named } from '../plan/tree.js';
-import { contains, referencesOf } from '../plan/walk.js';
+import { childrenOf, contains, referencesOf } from '../plan/walk.js';
 import { setsOf } from '../syntax/grouping.js';
 import { LIMITS, tooLarge } from '../syntax/limits.js';
 import type { Expression, Grouping, RelationOf } from '../syntax/tree.js';
 import { aggregated, type Groups } from './aggregate.js';
 import { checkBoolean, checkPerRow, hasAggregate, hasWindow } from './checks.js';
 import { misplacedReference } from './correlation.js';
+import { Numbering } from './equality.js';
 import { Expressions, isGenerator } from './expressions.js';
 import { generatorOf } from './generators.js';
 import { type Generator, layered } from './layers.js';
@@ -88,6 +90,11 @@ function setsIn(grouping: Grouping, place?: Place): readonly (readonly Expressio
   return grouping.parts.reduce((sofar, part) => sofar.flatMap((set) => part.map((more) => [...set, ...more])));
 }
 
+function hasBareColumn(expr: Expr, ids: ReadonlySet<number>): boolean {
+  if (expr.kind === 'attribute') return ids.has(expr.id);
+  return expr.kind !== 'aggregate' && childrenOf(expr).some((child) => hasBareColumn(child, ids));
+}
+
 function groupsOf(node: Select, items: readonly Item[], input: Scope, context: Context): Groups {
   const { grouping = { kind: 'keys', keys: [] }, place } = node;
   const inputIds = new Set([...input.columns, ...(input.hidden ?? [])].map((column) => column.attribute.id));
@@ -103,6 +110,14 @@ function groupsOf(node: Select, items: readonly Item[], input: Scope, context: C
   if (grouping.kind === 'all') {
     const column = findIn(input, { parts: ['all'], place }, context);
     const keys = column ? [column] : items.filter(({ expr }) => !hasAggregate(expr));
+    if (keys.length === 0 && items.some(({ expr }) => hasBareColumn(expr, inputIds))) {
+      throw sqlError(
+        'UNRESOLVED_ALL_IN_GROUP_BY',
+        'GROUP BY ALL finds no item without an aggregate',
+        place,
+        'List the keys.',
+      );
+    }
     return { keys: keys.map(({ expr }) => checked(expr)), place };
   }
   const findAlias = ({ parts }: NameNode): Resolved | undefined => {
@@ -146,7 +161,28 @@ function havingOf(
     return (isInAggregate ? undefined : findIn(output, name, context)) ?? own;
   };
   const adopt = (aggregate: Expr): Attribute => adopted[adopted.push(named(aggregate, 'aggregate')) - 1].attribute;
-  const condition = new Expressions({ scope: output, find, adopt }, context).expr(node);
+  const numbers = new Numbering();
+  const keyNumbers = new Set(groups.keys.map((key) => numbers.of(key)));
+  const findKey = (part: Expression): Resolved | undefined => {
+    try {
+      const resolved =
+        part.kind === 'subquery' ? undefined : new Expressions(namesOf(input, context), context).resolve(part);
+      return resolved && keyNumbers.has(numbers.of(resolved.expr)) ? resolved : undefined;
+    } catch (error) {
+      if (error instanceof SparkError && error.code !== 'QUERY_TOO_COMPLEX') return undefined;
+      throw error;
+    }
+  };
+  // As in `SELECT a + 1 AS a … GROUP BY a + 1 HAVING a + 1 > 3`.
+  const isShadowed = groups.keys.some(
+    (key) =>
+      key.kind !== 'attribute' &&
+      [...referencesOf(key).values()].some(({ name }) =>
+        output.columns.some((column) => sameName(column.attribute.name, name)),
+      ),
+  );
+  const names = { scope: output, find, adopt, findKey: isShadowed ? findKey : undefined };
+  const condition = new Expressions(names, context).expr(node);
   if (hasWindow(condition)) checkPerRow(condition, 'HAVING', node.place);
   return checkBoolean(condition, 'DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN', node.place);
 }

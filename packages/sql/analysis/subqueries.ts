@@ -1,8 +1,9 @@
 import { sqlError } from '../errors.js';
-import { commonType, resolveCast } from '../functions/resolve.js';
-import { named } from '../plan/build.js';
-import type { Plan } from '../plan/tree.js';
-import { outerReferencesOf, outputOf } from '../plan/walk.js';
+import type { Environment } from '../functions/entry.js';
+import { commonType, resolveCall, resolveCast } from '../functions/resolve.js';
+import { literal, named } from '../plan/build.js';
+import type { Expr, Plan } from '../plan/tree.js';
+import { mapChildren, mapExpressions, mapInputs, outerReferencesOf, outputOf } from '../plan/walk.js';
 import type { ExpressionOf } from '../syntax/tree.js';
 import { BOOLEAN, type DataType, sameType, typeName } from '../types/data-type.js';
 import { checkOrderable } from './checks.js';
@@ -47,6 +48,7 @@ export function resolveSubquery(
     const message = `IN cannot compare ${typeName(expr.type)} with ${typeName(output[at].type)}`;
     throw sqlError('DATATYPE_MISMATCH.IN_SUBQUERY_DATA_TYPE_MISMATCH', message, place);
   });
+  context.totals.hasIn = true;
   const values = left.map(({ expr }, at) => resolveCast(expr, types[at], { ...context.environment, place }));
   const nullable = [...values, ...output].some((one) => one.nullable);
   const shown =
@@ -55,4 +57,23 @@ export function resolveSubquery(
     expr: { ...node, plan: castColumns(plan, types, context), values, type: BOOLEAN, nullable },
     label: `(${shown} IN (listquery(${references})))`,
   };
+}
+
+/**
+ * Spark runs IN with a subquery as a join that finds a match or none. So where SQL has null, IN and NOT IN both give
+ * false. The ANDs, ORs and NOTs at the top of a condition need no help, as null and false choose the same rows there.
+ */
+export function withSparksIn(plan: Plan, environment: Environment): Plan {
+  const rewrite = (expr: Expr, isCondition: boolean, isNegated = false): Expr => {
+    if (expr.kind === 'call' && ['and', 'or', 'not'].includes(expr.name)) {
+      return mapChildren(expr, (arg) => rewrite(arg, isCondition, isNegated !== (expr.name === 'not')));
+    }
+    const inner = mapChildren(expr, (child) => rewrite(child, false));
+    if (inner.kind !== 'subquery') return inner;
+    const subquery = { ...inner, plan: withSparksIn(inner.plan, environment) };
+    if (inner.form !== 'in' || isCondition) return subquery;
+    return resolveCall('coalesce', [{ ...subquery, nullable: true }, literal(isNegated, BOOLEAN)], environment);
+  };
+  const inputs = mapInputs(plan, (input) => withSparksIn(input, environment));
+  return mapExpressions(inputs, (expr) => rewrite(expr, plan.kind === 'filter' || plan.kind === 'join'));
 }

@@ -5,7 +5,7 @@ import { findFunction } from '../functions/table.js';
 import type { Expr, Frame, FrameBound, Literal, SortKey, WindowCall } from '../plan/tree.js';
 import { mapChildren } from '../plan/walk.js';
 import type { Bound, Expression, ExpressionOf, Ordering, WindowSpec } from '../syntax/tree.js';
-import { type DataType, INT, typeName } from '../types/data-type.js';
+import { type DataType, INT, sameType, typeName } from '../types/data-type.js';
 import { checkOrderable, isConstant, typeHas } from './checks.js';
 import { keyLabel } from './labels.js';
 import type { Context, Resolved } from './scope.js';
@@ -61,6 +61,12 @@ function offsetOf(given: Expr, unit: string, keys: readonly SortKey[], context: 
   return offset;
 }
 
+/** Less than 0 before the current row. It is NaN for a calendar interval. */
+function distanceOf(bound: FrameBound): number {
+  if (bound.kind === 'currentRow') return 0;
+  return (/preceding/i.test(bound.kind) ? -1 : 1) * ('offset' in bound ? Number(bound.offset.value) : Infinity);
+}
+
 function frameOf(spec: WindowSpec, keys: readonly SortKey[], resolve: Resolve, context: Context, place?: Place) {
   if (!spec.frame) return undefined;
   const { unit } = spec.frame;
@@ -76,8 +82,13 @@ function frameOf(spec: WindowSpec, keys: readonly SortKey[], resolve: Resolve, c
       return bound;
     }
     const { expr, label } = resolve(bound.offset);
-    labels.push(`${label} ${words}`);
-    return { kind: bound.kind, offset: offsetOf(expr, unit, keys, context, place) };
+    const offset = offsetOf(expr, unit, keys, context, place);
+    const isNegated =
+      bound.kind === 'preceding' &&
+      unit === 'range' &&
+      (!sameType(offset.type, expr.type) || offset.type.kind.endsWith('Interval'));
+    labels.push(isNegated ? `(- ${label}) FOLLOWING` : `${label} ${words}`);
+    return { kind: bound.kind, offset };
   });
   if (from.kind === 'unboundedFollowing' || to.kind === 'unboundedPreceding') {
     const message = `A frame cannot run from ${labels[0]} to ${labels[1]}`;
@@ -87,8 +98,7 @@ function frameOf(spec: WindowSpec, keys: readonly SortKey[], resolve: Resolve, c
     if (from.offset.type.kind !== to.offset.type.kind) {
       throw sqlError('DATATYPE_MISMATCH.SPECIFIED_WINDOW_FRAME_DIFF_TYPES', 'The bounds differ in type', place);
     }
-    const [low, high] = [from, to].map(({ kind, offset }) => (kind === 'preceding' ? -1 : 1) * Number(offset.value));
-    if (low > high) {
+    if (distanceOf(from) > distanceOf(to)) {
       throw sqlError(
         'DATATYPE_MISMATCH.SPECIFIED_WINDOW_FRAME_WRONG_COMPARISON',
         'The frame ends before it starts',
@@ -96,7 +106,17 @@ function frameOf(spec: WindowSpec, keys: readonly SortKey[], resolve: Resolve, c
       );
     }
   }
-  const frame: Frame = { unit, from, to };
+  // DuckDB takes a frame that is always empty only if both bounds are on one side of the row.
+  const [start, end] = [from, to].map(distanceOf);
+  const here = (other: FrameBound, kind: 'preceding' | 'following'): FrameBound =>
+    'offset' in other
+      ? { kind, offset: { ...other.offset, value: typeof other.offset.value === 'bigint' ? 0n : 0 } }
+      : other;
+  const frame: Frame = {
+    unit,
+    from: start !== 0 ? from : end < 0 ? here(to, 'preceding') : { kind: 'currentRow' },
+    to: end !== 0 ? to : start > 0 ? here(from, 'following') : { kind: 'currentRow' },
+  };
   return { frame, label: `${unit.toUpperCase()} BETWEEN ${labels.join(' AND ')}` };
 }
 

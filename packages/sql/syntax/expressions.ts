@@ -125,15 +125,13 @@ export function value(c: Cursor, loosest = 0): Expression {
 function unary(c: Cursor): Expression {
   const first = c.peek();
   const prefix = first.key === '-' && c.peek(1).kind === 'number' ? undefined : c.acceptAny('-', '+', '~');
-  if (prefix)
-    return at(
-      c,
-      first,
-      call(
-        PREFIXES[prefix] as string,
-        c.nested(() => unary(c)),
-      ),
+  if (prefix) {
+    const operation = call(
+      PREFIXES[prefix] as string,
+      c.nested(() => unary(c)),
     );
+    return at(c, first, prefix === '~' ? operation : { ...operation, label: ([operand]) => `(${prefix} ${operand})` });
+  }
   let input = literal(c) ?? at(c, first, primary(c));
   for (;;) {
     if (c.accept('[')) {
