@@ -43,6 +43,11 @@ export const settings = {
     doc: 'Partitions of `range`, `VALUES` and rows from the app.',
     whenUnset: 'by their size',
   }),
+  'spark.sql.cteRecursionRowLimit': integer({
+    default: 1_000_000,
+    min: 1,
+    doc: 'Rows after which a recursive CTE fails.',
+  }),
   'spark.sql.cteRecursionLevelLimit': integer({
     default: 100,
     min: 1,

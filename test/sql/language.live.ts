@@ -37,7 +37,7 @@ test("Spark's golden files on the core of the language get no wrong value, and n
       verdicts.push({ verdict, where: `${name} #${number}` });
   }
   assert.deepEqual(
-    verdicts.filter(({ verdict }) => verdict === 'wrong'),
+    verdicts.filter(({ verdict }) => verdict === 'wrong' || verdict === 'lax'),
     [],
   );
   assert.ok(verdicts.filter(({ verdict }) => verdict === 'right').length >= 0.9 * verdicts.length);

@@ -36,6 +36,8 @@ class Lifter {
   readonly keys = new Map<number, Named>();
   /** Calls of `grouping` and `grouping_id`, with their values in each set. */
   readonly marks = new Map<number, { attribute: Attribute; values: Expr[] }>();
+  /** By id, the items that are keys. An aggregate in ORDER BY sees such an item as its set has left it. */
+  readonly keyItems = new Map<number, { number: number; key: Attribute }>();
   readonly sets: readonly Set<number>[] | undefined;
   private readonly numbers = new Numbering();
   private readonly inputIds: Set<number>;
@@ -56,8 +58,11 @@ class Lifter {
   }
 
   /** A constant that is a key too matters only as a whole item, which a grouping set can make null. */
-  item(expr: Expr): Expr {
-    return this.keys.get(this.numbers.of(expr))?.attribute ?? this.lift(expr);
+  item({ attribute: { id }, expr }: Named): Expr {
+    const number = this.numbers.of(expr);
+    const key = this.keys.get(number);
+    if (key) this.keyItems.set(id, { number, key: key.attribute });
+    return key?.attribute ?? this.lift(expr);
   }
 
   readonly lift = (expr: Expr): Expr => {
@@ -91,7 +96,9 @@ class Lifter {
     if (!this.sets)
       throw sqlError('UNSUPPORTED_GROUPING_EXPRESSION', `${name} needs GROUPING SETS, ROLLUP or CUBE`, place);
     const all = [...this.keys.keys()];
-    const asked = args.length > 0 ? args.map((arg) => this.numbers.of(arg)) : all;
+    const numberOf = (arg: Expr): number =>
+      (arg.kind === 'attribute' ? this.keyItems.get(arg.id)?.number : undefined) ?? this.numbers.of(arg);
+    const asked = args.length > 0 ? args.map(numberOf) : all;
     if (name === 'grouping' && !all.includes(asked[0])) {
       throw sqlError('GROUPING_COLUMN_MISMATCH', 'grouping takes a key of GROUP BY', place);
     }
@@ -138,6 +145,7 @@ function overSets(input: Plan, lifter: Lifter, sets: readonly Set<number>[], pla
     output,
   };
   const copyOf = new Map<number, Expr>(copies.map((copy) => [copy.expr.id, copy.attribute]));
+  for (const [id, { key }] of lifter.keyItems) copyOf.set(id, key);
   const over: Plan = {
     kind: 'aggregate',
     input: { kind: 'values', rows: [], output },
@@ -149,7 +157,7 @@ function overSets(input: Plan, lifter: Lifter, sets: readonly Set<number>[], pla
 
 export function aggregated(input: Plan, groups: Groups, list: SelectList): Plan {
   const lifter = new Lifter(input, groups);
-  const items = list.items.map(({ attribute, expr }) => ({ attribute, expr: lifter.item(expr) }));
+  const items = list.items.map((item) => ({ attribute: item.attribute, expr: lifter.item(item) }));
   const generators = list.generators.map((generator) => ({ ...generator, rows: lifter.lift(generator.rows) }));
   const having = list.having && lifter.lift(list.having);
   const [keys, aggregates] = [[...lifter.keys.values()], [...lifter.aggregates.values()]];

@@ -2,7 +2,7 @@
 import type { ErrorCode } from '../../core/errors.js';
 import { type Place, sqlError } from '../errors.js';
 import { findFunction } from '../functions/table.js';
-import type { Expr, Plan } from '../plan/tree.js';
+import type { Call, Expr, Plan } from '../plan/tree.js';
 import { contains, expressionsOf, inputsOf } from '../plan/walk.js';
 import { type DataType, typeName } from '../types/data-type.js';
 
@@ -12,6 +12,10 @@ export function hasAggregate(expr: Expr): boolean {
 
 export function hasWindow(expr: Expr): boolean {
   return contains(expr, ({ kind }) => kind === 'window');
+}
+
+export function isConnective(expr: Expr): expr is Call & { name: 'and' | 'or' | 'not' } {
+  return expr.kind === 'call' && ['and', 'or', 'not'].includes(expr.name);
 }
 
 export function isRandomCall(expr: Expr): boolean {

@@ -55,7 +55,8 @@ export function checkCorrelation(subquery: Plan, place?: Place): void {
     if (!someOf(outerReferencesOf(plan), outer)) return;
     const exprs = expressionsOf(plan).filter((expr) => someOf(referencesOf(expr), outer));
     const isOfOneRow = plan.kind === 'generate' && outputOf(plan.input).length === 0;
-    if (exprs.length > 0 && !isOfOneRow && !/project|filter|join/.test(plan.kind)) throw misplacedReference(place);
+    if (exprs.length > 0 && !isOfOneRow && !/project|filter|join|window/.test(plan.kind))
+      throw misplacedReference(place);
     if (hasMap && plan.kind === 'filter' && exprs.some((expr) => needsOuterMap(expr, outer))) {
       throw subqueryError(
         'UNSUPPORTED_CORRELATED_REFERENCE_DATA_TYPE',

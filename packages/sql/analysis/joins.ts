@@ -60,8 +60,9 @@ function usingJoin(
       .map(({ name }) => name)
       .filter((name) => attributesOf(right).some((other) => sameName(other.name, name)));
   const keyOf = (name: string, side: Scope): Column => {
-    const id = findIn({ ...side, hidden: [] }, { parts: [name], place }, context)?.column?.attribute.id;
-    const found = side.columns.find(({ attribute }) => attribute.id === id);
+    // USING fails on a name that is there twice, and NATURAL takes the first.
+    if (using !== 'natural') findIn({ ...side, hidden: [] }, { parts: [name], place }, context);
+    const found = side.columns.find(({ attribute }) => sameName(attribute.name, name));
     if (found) return found;
     const message = `The ${side === left ? 'left' : 'right'} side of the join has no column ${quoted(name)}`;
     throw sqlError('UNRESOLVED_USING_COLUMN_FOR_JOIN', message, place);

@@ -2,7 +2,7 @@
 import { named, passed } from '../plan/build.js';
 import type { Attribute, Expr, Generate, Named, Plan, WindowCall } from '../plan/tree.js';
 import { childrenOf, mapChildren, mapExpressions, referencesOf } from '../plan/walk.js';
-import { hasWindow } from './checks.js';
+import { hasWindow, isConnective } from './checks.js';
 import { extended, idsOf, uniqueById } from './scope.js';
 
 export type Generator = Omit<Generate, 'input'>;
@@ -18,8 +18,11 @@ export interface SelectList {
 /** Only a projection, a filter or a join may hold a subquery, so those of `node` move into a projection under it. */
 export function withoutSubqueries(node: Extract<Plan, { input: Plan }>): Plan {
   const lifted: Named[] = [];
+  // What IN gives for null depends on the NOTs around it.
+  const goesWhole = (expr: Expr): boolean =>
+    expr.kind === 'subquery' || (isConnective(expr) && childrenOf(expr).some(goesWhole));
   const lift = (expr: Expr): Expr => {
-    if (expr.kind !== 'subquery') return mapChildren(expr, lift);
+    if (!goesWhole(expr)) return mapChildren(expr, lift);
     lifted.push(named(expr, 'subquery'));
     return lifted[lifted.length - 1].attribute;
   };

@@ -1,4 +1,5 @@
 // Finds the columns that names and stars stand for.
+import { SparkError } from '../../core/errors.js';
 import { type Place, sqlError, unsupported } from '../errors.js';
 import { resolveExtract } from '../functions/resolve.js';
 import { literal } from '../plan/build.js';
@@ -93,6 +94,22 @@ export function findIn(scope: Scope, name: NameNode, context: Context): Resolved
   if (!column) return undefined;
   const attribute = { ...column.attribute, name: parts[found[1] - 1] };
   return withFields(columnValue({ ...column, attribute }), parts.slice(found[1]), context, place);
+}
+
+/** The first of `scopes` that has the name just once. */
+export function findInFirst(scopes: readonly Scope[], name: NameNode, context: Context): Resolved | undefined {
+  let ambiguity: unknown;
+  for (const scope of scopes) {
+    try {
+      const found = findIn(scope, name, context);
+      if (found) return found;
+    } catch (error) {
+      if (!(error instanceof SparkError && error.code === 'AMBIGUOUS_REFERENCE')) throw error;
+      ambiguity ??= error;
+    }
+  }
+  if (ambiguity) throw ambiguity;
+  return undefined;
 }
 
 export function namesOf(scope: Scope, context: Context): Names {

@@ -11,8 +11,8 @@ import { checkBoolean, checkPerRow, hasAggregate, hasWindow, isConstant, typeHas
 import { checkSubqueriesOfSort } from './correlation.js';
 import { Expressions } from './expressions.js';
 import { withoutSubqueries } from './layers.js';
-import { findIn, namesOf, unresolved } from './names.js';
-import { attributesOf, type Context, idsOf, type Names, type Scope, sameName, uniqueById } from './scope.js';
+import { findIn, findInFirst, namesOf, unresolved } from './names.js';
+import { attributesOf, type Context, idsOf, type Names, originOf, type Scope, sameName, uniqueById } from './scope.js';
 import { ordinalOf } from './select.js';
 import { sortKey } from './windows.js';
 
@@ -34,16 +34,23 @@ function reaching(
   resolve: (expressions: Expressions) => Expr[],
 ): { plan: Plan; exprs: readonly Expr[] } {
   const { grouped } = scope;
+  const scopes = [scope];
+  for (let below = grouped?.input ?? scope.below; below; below = grouped ? undefined : below.below) scopes.push(below);
+  const given = idsOf(scope.plan);
   const missing = new Map<number, Attribute>();
   const find: Names['find'] = (name, isInAggregate) => {
-    const own = grouped && isInAggregate ? undefined : findIn(scope, name, context);
-    if (own) return own;
-    for (let below = grouped?.input ?? scope.below; below; below = grouped ? undefined : below.below) {
-      const found = findIn(below, name, context);
-      if (found) referencesOf(found.expr, missing);
-      if (found) return found;
+    let found = findInFirst(scopes, name, context);
+    const { column } = found ?? {};
+    // An aggregate cannot be over an item that the grouping has computed.
+    if (
+      grouped &&
+      isInAggregate &&
+      !grouped.input.columns.some((one) => column && originOf(one) === originOf(column))
+    ) {
+      found = findIn(grouped.input, name, context);
     }
-    return undefined;
+    if (found) for (const [id, used] of referencesOf(found.expr)) if (!given.has(id)) missing.set(id, used);
+    return found;
   };
   const exprs = resolve(new Expressions({ scope, find }, context));
   if (!grouped || (missing.size === 0 && !exprs.some(hasAggregate)))

@@ -2,20 +2,22 @@
 
 import { SparkError } from '../../core/errors.js';
 import { type Place, sqlError, unsupported } from '../errors.js';
+import { resolveCast } from '../functions/resolve.js';
 import { attribute, named, passed } from '../plan/build.js';
 import type { Attribute, Expr, Named } from '../plan/tree.js';
 import { childrenOf, contains, referencesOf } from '../plan/walk.js';
 import { setsOf } from '../syntax/grouping.js';
 import { LIMITS, tooLarge } from '../syntax/limits.js';
 import type { Expression, Grouping, RelationOf } from '../syntax/tree.js';
+import { BOOLEAN } from '../types/data-type.js';
 import { aggregated, type Groups } from './aggregate.js';
-import { checkBoolean, checkPerRow, hasAggregate, hasWindow } from './checks.js';
+import { checkPerRow, hasAggregate, hasWindow } from './checks.js';
 import { misplacedReference } from './correlation.js';
 import { Numbering } from './equality.js';
 import { Expressions, isGenerator } from './expressions.js';
 import { generatorOf } from './generators.js';
 import { type Generator, layered } from './layers.js';
-import { findIn, namesOf, withFields } from './names.js';
+import { findIn, findInFirst, namesOf, withFields } from './names.js';
 import {
   type Column,
   type Context,
@@ -108,7 +110,9 @@ function groupsOf(node: Select, items: readonly Item[], input: Scope, context: C
     return checkPerRow(expr, 'GROUP BY', at);
   };
   if (grouping.kind === 'all') {
-    const column = findIn(input, { parts: ['all'], place }, context);
+    const column =
+      findIn(input, { parts: ['all'], place }, context) ??
+      items.find(({ attribute }) => sameName(attribute.name, 'all'));
     const keys = column ? [column] : items.filter(({ expr }) => !hasAggregate(expr));
     if (keys.length === 0 && items.some(({ expr }) => hasBareColumn(expr, inputIds))) {
       throw sqlError(
@@ -156,9 +160,9 @@ function havingOf(
   const isKey = (part: Expr): boolean =>
     groups.keys.some((key) => key.kind === 'attribute' && part.kind === 'attribute' && key.id === part.id);
   const find: Names['find'] = (name, isInAggregate) => {
-    const own = findIn(input, name, context);
-    if (own && (isInAggregate || contains(own.expr, isKey))) return own;
-    return (isInAggregate ? undefined : findIn(output, name, context)) ?? own;
+    if (isInAggregate) return findIn(input, name, context);
+    const first = findInFirst([input, output], name, context);
+    return first && contains(first.expr, isKey) ? first : findInFirst([output, input], name, context);
   };
   const adopt = (aggregate: Expr): Attribute => adopted[adopted.push(named(aggregate, 'aggregate')) - 1].attribute;
   const numbers = new Numbering();
@@ -184,7 +188,7 @@ function havingOf(
   const names = { scope: output, find, adopt, findKey: isShadowed ? findKey : undefined };
   const condition = new Expressions(names, context).expr(node);
   if (hasWindow(condition)) checkPerRow(condition, 'HAVING', node.place);
-  return checkBoolean(condition, 'DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN', node.place);
+  return resolveCast(condition, BOOLEAN, { ...context.environment, place: node.place });
 }
 
 export function select(node: Select, input: Scope, context: Context): Scope {

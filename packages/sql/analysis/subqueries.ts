@@ -2,11 +2,20 @@ import { sqlError } from '../errors.js';
 import type { Environment } from '../functions/entry.js';
 import { commonType, resolveCall, resolveCast } from '../functions/resolve.js';
 import { literal, named } from '../plan/build.js';
-import type { Expr, Plan } from '../plan/tree.js';
-import { mapChildren, mapExpressions, mapInputs, outerReferencesOf, outputOf } from '../plan/walk.js';
+import type { Attribute, Expr, Plan } from '../plan/tree.js';
+import {
+  childrenOf,
+  expressionsOf,
+  inputsOf,
+  mapChildren,
+  mapExpressions,
+  mapInputs,
+  outerReferencesOf,
+  outputOf,
+} from '../plan/walk.js';
 import type { ExpressionOf } from '../syntax/tree.js';
 import { BOOLEAN, type DataType, sameType, typeName } from '../types/data-type.js';
-import { checkOrderable } from './checks.js';
+import { checkOrderable, isConnective } from './checks.js';
 import { checkCorrelation } from './correlation.js';
 import { type Context, type Names, planOf, type Resolved } from './scope.js';
 
@@ -18,6 +27,14 @@ export function castColumns(input: Plan, types: readonly DataType[], context: Co
   return { kind: 'project', input, items };
 }
 
+/** Each use, from the top of the plan down. */
+function outerNames(plan: Plan, outer: ReadonlyMap<number, Attribute>): string[] {
+  const inExpr = (expr: Expr): string[] =>
+    expr.kind === 'attribute' && outer.has(expr.id) ? [expr.name] : childrenOf(expr).flatMap(inExpr);
+  if (outerReferencesOf(plan).size === 0) return [];
+  return [...expressionsOf(plan).flatMap(inExpr), ...inputsOf(plan).flatMap((input) => outerNames(input, outer))];
+}
+
 export function resolveSubquery(
   { form, query, place }: ExpressionOf<'subquery'>,
   left: readonly Resolved[],
@@ -27,7 +44,7 @@ export function resolveSubquery(
   const plan = planOf(context.analyse(query, { ...context, outer, broadcast: [] }));
   checkCorrelation(plan, place);
   const output = outputOf(plan);
-  const references = [...outerReferencesOf(plan).values()].map(({ name }) => name).join(', ');
+  const references = outerNames(plan, outerReferencesOf(plan)).join(', ');
   const node = { kind: 'subquery', form, plan, values: [], place } as const;
   if (form === 'exists') return { expr: { ...node, type: BOOLEAN, nullable: false }, label: `exists(${references})` };
   if (form === 'scalar') {
@@ -65,13 +82,14 @@ export function resolveSubquery(
  */
 export function withSparksIn(plan: Plan, environment: Environment): Plan {
   const rewrite = (expr: Expr, isCondition: boolean, isNegated = false): Expr => {
-    if (expr.kind === 'call' && ['and', 'or', 'not'].includes(expr.name)) {
+    if (isConnective(expr)) {
       return mapChildren(expr, (arg) => rewrite(arg, isCondition, isNegated !== (expr.name === 'not')));
     }
     const inner = mapChildren(expr, (child) => rewrite(child, false));
     if (inner.kind !== 'subquery') return inner;
     const subquery = { ...inner, plan: withSparksIn(inner.plan, environment) };
-    if (inner.form !== 'in' || isCondition) return subquery;
+    const isExact = plan.kind === 'join' && outerReferencesOf(inner.plan).size === 0;
+    if (inner.form !== 'in' || isCondition || isExact) return subquery;
     return resolveCall('coalesce', [{ ...subquery, nullable: true }, literal(isNegated, BOOLEAN)], environment);
   };
   const inputs = mapInputs(plan, (input) => withSparksIn(input, environment));

@@ -22,6 +22,10 @@ const FIXED: Record<string, string> = {
   'legacy.timeParserPolicy': 'corrected',
   'legacy.ctePrecedencePolicy': 'corrected',
   preserveCharVarcharTypeInfo: 'false',
+  'optimizer.decorrelateExistsIn.enabled': 'true',
+  'optimizer.scalarSubqueryUseSingleJoin': 'true',
+  'optimizer.pullOutNestedDataOuterRefExpressions.enabled': 'true',
+  'analyzer.lowerEmptyGroupingSetToGlobalAggregate.enabled': 'true',
 };
 
 /** One of Spark's that only tunes it is kept and has no effect. One that would change an answer is refused. */
@@ -30,6 +34,6 @@ export function checkForeignSetting(key: string, value: string): void {
   if (name === 'ansi.enabled' && value.trim().toLowerCase() === 'false') {
     throw unsupported('Turning ANSI mode off', undefined, 'Use try_cast, try_divide and the other try_ functions.');
   }
-  const followed = Object.hasOwn(FIXED, name) ? FIXED[name] : name.startsWith('legacy.') ? 'false' : undefined;
+  const followed = Object.hasOwn(FIXED, name) ? FIXED[name] : /legacy/i.test(name) ? 'false' : undefined;
   if (followed !== undefined && value.trim().toLowerCase() !== followed) throw unsupported(`${key}=${value}`);
 }

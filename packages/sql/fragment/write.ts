@@ -13,6 +13,7 @@ import { INPUT_MARK } from './fragment.js';
 declare module '../../core/errors.js' {
   interface ErrorCodes {
     RECURSION_LEVEL_LIMIT_EXCEEDED: true;
+    RECURSION_ROW_LIMIT_EXCEEDED: true;
   }
 }
 
@@ -143,7 +144,8 @@ export class PlanWriter extends ExpressionWriter {
         return `SELECT * FROM ${this.from(plan.input)} ORDER BY ${this.order(plan.keys)}`;
       case 'limit': {
         const input = plan.input.kind === 'sort' ? this.query(plan.input) : `SELECT * FROM ${this.from(plan.input)}`;
-        return `${input} LIMIT ${plan.count ?? 'ALL'} OFFSET ${plan.offset}`;
+        // With LIMIT ALL, DuckDB gives a correlated subquery no rows.
+        return `${input}${plan.count === undefined ? '' : ` LIMIT ${plan.count}`} OFFSET ${plan.offset}`;
       }
       case 'union':
         return plan.inputs.map((input) => this.renamed(input, plan.output)).join(' UNION ALL ');
@@ -289,14 +291,17 @@ export class PlanWriter extends ExpressionWriter {
     return `SELECT ${defining(outputOf(plan), values)} FROM (${inner})`;
   }
 
-  private recursive({ id, anchor, step, output, maxRounds }: Recursion): string {
+  private recursive({ id, anchor, step, output, maxRounds, maxRows }: Recursion): string {
     const names = output.map((_, at) => `p${at}`);
     const next = `(SELECT max(round) + 1 FROM r${id})`;
     const message = `'The recursion has not ended after ${maxRounds} rounds. Raise spark.sql.cteRecursionLevelLimit.'`;
     const checked = `CASE WHEN next < ${maxRounds} THEN next ELSE ${this.fail('RECURSION_LEVEL_LIMIT_EXCEEDED', message)} END`;
-    const first = `SELECT ${[...columnsOf(anchor), 0].join(', ')} FROM ${this.from(anchor)}`;
-    const rest = `SELECT ${[...columnsOf(step), checked].join(', ')} FROM (SELECT *, ${next} AS next FROM ${this.from(step)})`;
-    const cte = `WITH RECURSIVE r${id}(${[...names, 'round'].join(', ')}) AS (${first} UNION ALL ${rest})`;
+    const tooMany = `'The recursion has given more than ${maxRows} rows. Raise spark.sql.cteRecursionRowLimit.'`;
+    const sum = 'max(earlier) + count(*)';
+    const total = `(SELECT CASE WHEN ${sum} > ${maxRows} THEN ${this.fail('RECURSION_ROW_LIMIT_EXCEEDED', tooMany)} ELSE ${sum} END FROM r${id})`;
+    const first = `SELECT ${[...columnsOf(anchor), 0, '0::BIGINT'].join(', ')} FROM ${this.from(anchor)}`;
+    const rest = `SELECT ${[...columnsOf(step), checked, total].join(', ')} FROM (SELECT *, ${next} AS next FROM ${this.from(step)})`;
+    const cte = `WITH RECURSIVE r${id}(${[...names, 'round', 'earlier'].join(', ')}) AS (${first} UNION ALL ${rest})`;
     return `SELECT * FROM (${cte} SELECT ${defining(output, names)} FROM r${id})`;
   }
 }

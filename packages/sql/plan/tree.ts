@@ -235,6 +235,8 @@ export interface Recursion {
   readonly anchor: Plan;
   readonly step: Plan;
   readonly maxRounds?: number;
+  /** Set by the stage planner. */
+  readonly maxRows?: number;
   readonly output: readonly Attribute[];
 }
 

@@ -145,7 +145,11 @@ export class Distributor {
       this.whole(input, readers),
     );
     return node.kind === 'recursion'
-      ? { ...node, maxRounds: node.maxRounds ?? this.exchanges.limits.recursionRounds }
+      ? {
+          ...node,
+          maxRounds: node.maxRounds ?? this.exchanges.limits.recursionRounds,
+          maxRows: this.exchanges.limits.recursionRows,
+        }
       : node;
   }
 

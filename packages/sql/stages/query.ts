@@ -36,6 +36,7 @@ function limitsOf(context: PlanContext, settings: Settings): Limits {
     broadcastBytes: sqlLibrary.setting(settings, 'spark.sql.autoBroadcastJoinThreshold'),
     shufflePartitions: sqlLibrary.setting(settings, 'spark.sql.shuffle.partitions'),
     leafPartitions: sqlLibrary.setting(settings, 'spark.sql.leafNodeDefaultParallelism'),
+    recursionRows: sqlLibrary.setting(settings, 'spark.sql.cteRecursionRowLimit'),
     recursionRounds: sqlLibrary.setting(settings, 'spark.sql.cteRecursionLevelLimit'),
   };
 }

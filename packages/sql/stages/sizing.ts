@@ -20,6 +20,7 @@ export interface Limits {
   readonly shufflePartitions?: number;
   readonly leafPartitions?: number;
   readonly recursionRounds: number;
+  readonly recursionRows: number;
 }
 
 /**

@@ -1,5 +1,5 @@
 // Runs Spark's golden files, and counts how the statements went.
-//   npm run sql:golden -- [FILE or FOLDER ...] [--all] [--show wrong,error,refused,names,open,class] [--lines 12]
+//   npm run sql:golden -- [FILE or FOLDER ...] [--all] [--show wrong,lax,error,refused,names,open,class] [--lines 12]
 // With no file it runs those on the core of the language. `class` shows failures whose class is not Spark's.
 import { parseArgs } from 'node:util';
 import { SparkSession } from 'sparklet/sql';
@@ -10,7 +10,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     all: { type: 'boolean' },
-    show: { type: 'string', default: 'wrong' },
+    show: { type: 'string', default: 'wrong,lax' },
     lines: { type: 'string', default: '12' },
   },
 });

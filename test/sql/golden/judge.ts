@@ -10,12 +10,13 @@ import { OPEN } from './open.js';
 /**
  * - right: Spark's schema and rows, or a failure where Spark fails
  * - names: Spark's types and rows, under other column names
- * - open: other rows, where SQL allows several answers
+ * - open: other rows, where SQL allows several answers, or an answer where Spark crashes
  * - refused: refused by name, or in need of a statement that was
  * - error: any other failure, where Spark answers or inside Sparklet
- * - wrong: other types or rows, or an answer where Spark fails
+ * - lax: an answer to a query that Spark's parser or analyser rejects
+ * - wrong: other types or rows, or an answer where Spark fails as it runs
  */
-export const VERDICTS = ['right', 'names', 'open', 'refused', 'error', 'wrong'] as const;
+export const VERDICTS = ['right', 'names', 'open', 'refused', 'error', 'lax', 'wrong'] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
 export interface Outcome extends Case {
@@ -47,6 +48,10 @@ function makeTables(spark: SparkSession, text: string): void {
       as t(arraycol, nestedarraycol)`,
     );
   }
+  if (text.includes('mapdata')) {
+    const entries = 'sequence(1, 6 - int(id)), at -> (at, chr(96 + at) || id)';
+    view('mapdata', `select map_from_entries(transform(${entries})) as mapcol from range(1, 6)`);
+  }
   const wide = WIDE_COLUMNS.map((name) => [name, name.startsWith('string') ? 'string' : 'int'] as const);
   fromFile('onek', 'onek', wide);
   fromFile('tenk1', 'tenk', wide);
@@ -70,7 +75,7 @@ function endOfOrder(sql: string): number | undefined {
   while (node && /^(with|limit|windows)$/.test(node.kind) && 'input' in node) node = node.input;
   if (node?.kind !== 'sort') return undefined;
   const { place } = node;
-  return place && 'end' in place ? place.end : undefined;
+  return place && 'end' in place && /^order/i.test(sql.slice(place.start)) ? place.end : undefined;
 }
 
 const sorted = (lines: readonly string[]): string => [...lines].sort().join('\n').trim();
@@ -107,6 +112,7 @@ async function compare(spark: SparkSession, one: Case): Promise<Pick<Outcome, 'v
     lines.join('\n').trimEnd() === one.output ||
     ([...lines].sort().join('\n').trimEnd() === one.output && endOfOrder(one.sql) === undefined) ||
     (trimmed(lines.join('\n')) === trimmed(one.output) && (await differsOnlyInTies(spark, one, fields.length)));
+  if (one.error && /^\S*(Analysis|Parse)Exception/.test(one.output)) return { verdict: 'lax', actual };
   if (one.error || !hasTypes || !hasRows) return { verdict: 'wrong', actual };
   return { verdict: schema === expectedSchema ? 'right' : 'names', actual };
 }
@@ -132,8 +138,8 @@ export async function runFile(parent: SparkSession, name: string): Promise<Outco
       (error): Outcome => {
         const { code = 'INTERNAL_ERROR', message } = error;
         const isMissing =
-          /TABLE_OR_VIEW_NOT_FOUND|UNRESOLVED_ROUTINE/.test(code) &&
-          [...lost].some((table) => message.toLowerCase().includes(table));
+          /TABLE_OR_VIEW_NOT_FOUND|UNRESOLVED_(ROUTINE|COLUMN)/.test(code) &&
+          [...lost].some((table) => new RegExp(`\\b${table}\\b`, 'i').test(message.split('\n')[0]));
         const isRefused =
           code === 'UNSUPPORTED_FEATURE' ||
           (code !== one.error && (isMissing || (code.startsWith('UNSUPPORTED_FEATURE') && !one.error)));
@@ -143,7 +149,9 @@ export async function runFile(parent: SparkSession, name: string): Promise<Outco
       },
     );
     const isBlocked = refusedSettings.size > 0 && !key;
-    const isOpen = outcome.verdict === 'wrong' && OPEN[name]?.includes(one.number);
+    const isOpen =
+      outcome.verdict === 'wrong' &&
+      (OPEN[name]?.includes(one.number) || /^(INTERNAL_ERROR|PLAN_VALIDATION)/.test(one.error ?? ''));
     outcomes.push(
       isBlocked
         ? { ...outcome, verdict: 'refused', actual: `After ${[...refusedSettings]}` }
@@ -155,7 +163,7 @@ export async function runFile(parent: SparkSession, name: string): Promise<Outco
     if (key) refusedSettings.add(key);
     if (/^(use|set\s+time\s+zone)\s/i.test(one.sql)) refusedSettings.add(/^use/i.test(one.sql) ? 'USE' : ZONE);
     const changed =
-      /^(?:create|insert|alter|truncate)\b.*?\b(?:view|table|into|function)\s+(?:table\s+|if not exists\s+)?`?([\w.]+)/is.exec(
+      /^(?=create|insert|alter|truncate|declare).*?\b(?:view|table|into|function|declare)\s+(?:(?:table|if not exists|or replace|variable)\s+)*`?([\w.]+)/is.exec(
         one.sql,
       )?.[1];
     if (!changed) continue;
