@@ -6,7 +6,7 @@ import { waitUntil } from '../support/wait.js';
 
 const cluster = await startCluster({ memoryMb: 512 });
 const spark = SparkSession.builder()
-  .config({ ...cluster.conf, 'spark.executor.memory': '512m', 'spark.sql.autoBroadcastJoinThreshold': -1 })
+  .config({ ...cluster.conf, 'spark.log.level': 'ERROR', 'spark.sql.autoBroadcastJoinThreshold': -1 })
   .getOrCreate();
 after(async () => {
   await spark.stop();
@@ -27,7 +27,7 @@ for (let id = 0; id < ROWS; id += 2) {
 
 test('a join and an aggregate are shared among the executors, and the driver loads no DuckDB', async () => {
   const executors = new Set();
-  spark.sparkContext.addSparkListener({ onTaskEnd: ({ taskInfo }) => executors.add(taskInfo.executorId) });
+  spark.sparkContext.addSparkListener({ onTaskEnd: ({ task }) => executors.add(task.executorId) });
   await waitUntil('both executors are there', () => spark.sparkContext.statusTracker.getExecutorInfos().length === 2);
   assert.deepEqual(await spark.sql(JOIN).collect({ numbers: true }), expected);
   assert.equal(executors.size, 2);
@@ -48,14 +48,14 @@ test('an executor that is killed in the middle of a task changes no row', async 
   await waitUntil('both executors are there', () =>
     cluster.workers.every((worker) => worker.executorPids().length > 0),
   );
-  const failures: string[] = [];
+  const endings = new Set<string>();
   const victims = cluster.workers.flatMap((worker) => worker.executorPids());
   let stages = 0;
   spark.sparkContext.addSparkListener({
     onStageCompleted: () => stages++,
     onTaskStart: () => stages === 2 && victims.splice(0).map((pid) => process.kill(pid, 'SIGKILL')),
-    onTaskEnd: ({ taskInfo }) => taskInfo.failed && failures.push(taskInfo.executorId),
+    onTaskEnd: ({ reason }) => endings.add(reason.kind),
   });
   assert.deepEqual(await spark.sql(JOIN).collect({ numbers: true }), expected);
-  assert.ok(failures.length > 0);
+  assert.ok(endings.has('executorLost'));
 });

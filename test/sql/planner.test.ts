@@ -30,13 +30,13 @@ test('filters and partial aggregates come before an exchange, and a small side i
   const query = 'select b.id, count(*) from range(1000) a, range(9) b where a.id % 9 = b.id and a.id > 5 group by 1';
   const stages = await stagesOf(sessionWith(spark, LAYOUTS.broadcasts), query);
   assert.match(stages, /stage 1: 3 tasks.*Aggregate partial.*Join inner.*Filter \(id > 5\)\s+Scan.*stage 2.*driver/s);
-  assert.match(await stagesOf(sessionWith(spark, LAYOUTS.exchanges), query), /stage 4.*to the driver/);
+  assert.match(await stagesOf(sessionWith(spark, LAYOUTS.exchanges), query), /stage 2: 3 tasks, to 3 reducers by \[\(id % 9\)\]/);
 });
 
 test('a skewed key is shared among tasks', async () => {
   const session = sessionWith(spark, LAYOUTS.exchanges);
   const tasks: number[] = [];
-  spark.sparkContext.addSparkListener({ onStageCompleted: ({ stageInfo }) => tasks.push(stageInfo.numTasks) });
+  spark.sparkContext.addSparkListener({ onStageCompleted: ({ stage }) => tasks.push(stage.numTasks) });
   const query = `select count(*), sum(a.id), count(b.id) from (select id, if(id < 90, id, 7) k from range(60000)) a
     left join range(50) b on k = b.id`;
   assert.deepEqual(await cells(session.sql(query)), [[60_000, (60_000 * 59_999) / 2, 60_000 - 40]]);
@@ -50,8 +50,16 @@ test('a condition guards those after it', async () => {
   assert.deepEqual(await cells(spark.sql(join)), [[2]]);
 });
 
+test("an aggregate's FILTER guards its argument", async () => {
+  assert.deepEqual(await cells(spark.sql('select sum(6 div id) filter (where id > 0) from range(4)')), [[11]]);
+});
+
+test('a sort keeps the sign of a zero', async () => {
+  assert.deepEqual(await cells(spark.sql('select d from values (1d), (-0.0d) as t(d) order by d')), [[-0], [1]]);
+});
+
 test('rows stay sorted under a long IN and a subquery', async () => {
   const sorted = spark.range(400_000).orderBy(col('id').desc());
-  const rows = await sorted.selectExpr('int(id) as n', 'id in (1, 3, 5, 7, 9, 11, 13)', '(select 1)').collect();
+  const rows = await sorted.selectExpr('int(id) as n', 'id in (1, 3, 5, 7, 9, 11, 13)', '(select max(id) from range(2))').collect();
   assert.ok(rows.every(({ n }, at) => n === 399_999 - at));
 });

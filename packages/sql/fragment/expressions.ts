@@ -5,6 +5,7 @@ import type { ErrorCode } from '../../core/errors.js';
 import { type Place, unsupported } from '../errors.js';
 import type { AggregatePart, CallShape, SqlWriter } from '../functions/entry.js';
 import { findFunction } from '../functions/table.js';
+import { mayFail } from '../optimizer/predicates.js';
 import type { AggregateCall, Attribute, Call, Expr, FrameBound, SortKey, WindowCall } from '../plan/tree.js';
 import type { DataType } from '../types/data-type.js';
 import { duckLiteral, duckType } from './duck-types.js';
@@ -53,8 +54,12 @@ export class ExpressionWriter {
   }
 
   order(keys: readonly SortKey[]): string {
-    const each = ({ expr, descending, nullsFirst }: SortKey): string =>
-      `${this.nullsFirstWithin(this.expr(expr), expr.type)} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+    const each = ({ expr, descending, nullsFirst }: SortKey): string => {
+      const key = this.nullsFirstWithin(this.expr(expr), expr.type);
+      // DuckDB rebuilds a column from its sort key, in which -0.0 has become 0.0.
+      const copy = expr.type.kind === 'float' || expr.type.kind === 'double' ? `${key} + ${duckLiteral(0, expr.type)}` : key;
+      return `${copy} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+    };
     return keys.map(each).join(', ');
   }
 
@@ -65,7 +70,8 @@ export class ExpressionWriter {
   }
 
   /** The aggregate as an expression over what `part` gives for each of its parts. */
-  aggregate(call: AggregateCall, part: (sql: string, part: AggregatePart) => string): string {
+  aggregate(given: AggregateCall, part: (sql: string, part: AggregatePart) => string): string {
+    const call = guarded(given);
     const entry = findFunction(call.name);
     assert(entry?.kind === 'aggregate', `${call.name} is not an aggregate`);
     const filter = call.filter && this.expr(call.filter);
@@ -172,6 +178,14 @@ export class ExpressionWriter {
       },
     };
   }
+}
+
+/** DuckDB computes an aggregate's arguments even for the rows that its FILTER leaves out. */
+function guarded(call: AggregateCall): AggregateCall {
+  const { filter } = call;
+  if (!filter) return call;
+  const guard = (arg: Expr): Call => ({ kind: 'call', name: 'case', args: [filter, arg], type: arg.type, nullable: true });
+  return { ...call, args: call.args.map((arg) => (mayFail(arg) ? guard(arg) : arg)) };
 }
 
 /** DuckDB drops a cast to the type that a value has. It looks for join keys before that, so predicates get none. */
