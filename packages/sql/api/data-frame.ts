@@ -182,7 +182,7 @@ export class DataFrame<R = T.Row> {
   /** @example await spark.range(3).orderBy(col('id').desc()).first(); // => { id: 2n } */
   orderBy(...columns: Item<R>[]): DataFrame<R> {
     if (columns.length === 0) throw invalid('The keys of a sort', columns, 'at least one column');
-    return this.#with({ kind: 'sort', input: this.#input, keys: columns.map(orderingOf) });
+    return this.#with({ kind: 'sort', input: this.#input, keys: columns.map(orderingOf), ordinals: true });
   }
 
   /** @example await spark.range(3).sort(col('id').desc()).first(); // => { id: 2n } */

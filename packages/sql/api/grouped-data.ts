@@ -102,8 +102,10 @@ export class GroupedData<R = T.Row, K = T.Row> {
     const { relation: input } = this.frame;
     const { kind, keys } = this.grouping;
     if (this.pivoted) return { kind: 'pivot', input, groupBy: keys, column: this.pivoted.column, values, aggregates };
+    // As in Spark, `lit(2)` is a position, unless it has a name.
+    const ordinals = keys.some((key) => key.kind === 'literal');
     const unnamed = keys.map((key) => (key.kind === 'alias' ? key.input : key));
-    return { kind: 'aggregate', input, grouping: { kind, keys: unnamed }, items: [...keys, ...aggregates] };
+    return { kind: 'aggregate', input, grouping: { kind, keys: unnamed }, items: [...keys, ...aggregates], ordinals };
   }
 
   async #pivotValues(): Promise<readonly Expression[] | undefined> {

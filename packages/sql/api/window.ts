@@ -9,7 +9,7 @@ function boundOf(offset: number): Bound {
   if (Math.abs(offset) === Infinity) return { kind: offset < 0 ? 'unboundedPreceding' : 'unboundedFollowing' };
   if (!Number.isSafeInteger(offset))
     throw invalid("A frame's bound", offset, 'a whole number, or a constant of Window');
-  return { kind: offset < 0 ? 'preceding' : 'following', offset: valueNode(Math.abs(offset)) };
+  return { kind: 'following', offset: valueNode(offset) };
 }
 
 /** The rows that a function sees under `over`. Each method gives a new one. */
