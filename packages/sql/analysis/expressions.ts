@@ -15,7 +15,7 @@ import type { Attribute, Expr, Literal } from '../plan/tree.js';
 import { contains, referencesOf } from '../plan/walk.js';
 import { LIMITS, tooLarge } from '../syntax/limits.js';
 import type { Expression, ExpressionOf } from '../syntax/tree.js';
-import { BIGINT, STRING, TINYINT } from '../types/data-type.js';
+import { BIGINT, STRING, TINYINT, VOID } from '../types/data-type.js';
 import { checkBoolean, hasAggregate, hasWindow, isRandom } from './checks.js';
 import { callLabel, keyLabel, literalLabel, typeLabel } from './labels.js';
 import { expandStar, fromOuter, unresolved, withFields } from './names.js';
@@ -283,6 +283,7 @@ export class Expressions {
       callLabel(
         node,
         given.map(({ label }) => label),
+        args.map((arg) => ('type' in arg ? arg.type : VOID)),
       ),
       keys && `WITHIN GROUP (ORDER BY ${keys.map(({ key, label }) => keyLabel(label, key)).join(', ')})`,
       filter && `FILTER (WHERE ${filter.label})`,

@@ -29,10 +29,10 @@ export function literalLabel({ value, type }: Literal, timeZone: string): string
   return /^(date|timestamp|calendarInterval)/.test(type.kind) ? `${typeLabel(type)} '${text}'` : text;
 }
 
-export function callLabel(call: ExpressionOf<'call'>, args: readonly string[]): string {
+export function callLabel(call: ExpressionOf<'call'>, args: readonly string[], types: readonly DataType[]): string {
   const name = call.name.toLowerCase();
   const shown = call.distinct ? [`DISTINCT ${args[0]}`, ...args.slice(1)] : args;
-  return call.label?.(shown) ?? findFunction(name)?.label?.(shown, name) ?? `${name}(${shown.join(', ')})`;
+  return call.label?.(shown) ?? findFunction(name)?.label?.(shown, name, types) ?? `${name}(${shown.join(', ')})`;
 }
 
 export function keyLabel(label: string, { descending, nullsFirst }: SortKey): string {

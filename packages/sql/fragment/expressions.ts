@@ -169,6 +169,7 @@ export class ExpressionWriter {
         if (index < 0) index = this.shortcuts.push({ fast, safe }) - 1;
         return `${INPUT_MARK}${-1 - index}${INPUT_MARK}`;
       },
+      fresh: () => this.fresh(),
       fail: (code, message) => this.fail(code, message, place),
       fallback: (name, args, shape) => this.fallback(name, args, shape),
       share: (sql, body) => {

@@ -51,6 +51,8 @@ export interface SqlWriter {
   /** A value that DuckDB orders as Spark orders `sql`. They differ on nulls inside arrays and structs. */
   sortKey(sql: string, type: DataType): string;
   order(keys: readonly SortKey[]): string;
+  /** A name for a lambda's parameter, which nothing else has. */
+  fresh(): string;
   /** For a translation that uses `sql` more than once: it is computed once, and the text does not double. */
   share(sql: string, body: (value: string) => string): string;
   /** `fast` gives what `safe` does, or overflows. Then the task's statement runs again with `safe`. */
@@ -99,7 +101,7 @@ interface Described {
   readonly example?: readonly [query: string, result: string];
   readonly clauses?: readonly ('IGNORE NULLS' | 'WITHIN GROUP')[];
   /** The name of a column that has no alias, if it is not `name(a, b)`. */
-  label?(args: readonly string[], name: string): string;
+  label?(args: readonly string[], name: string, types: readonly DataType[]): string;
   /** The type rule. It throws Spark's error for bad arguments, and may answer with another expression altogether. */
   resolve(args: readonly Expr[], resolver: Resolver): Typing | Expr;
 }

@@ -7,6 +7,7 @@ import { conditionals } from './conditionals.js';
 import { group } from './declare.js';
 import type { FunctionEntry } from './entry.js';
 import { internals } from './internals.js';
+import { libraryFunctions } from './library.js';
 import { arithmetic } from './numbers/arithmetic.js';
 import { bitwise } from './numbers/bitwise.js';
 import { math } from './numbers/math.js';
@@ -22,6 +23,7 @@ export const functionTable: readonly FunctionEntry[] = [
   ...bitwise,
   ...group('Aggregates', [...sums, ...picks, ...statistics, ...percentiles]),
   ...windows,
+  ...libraryFunctions,
   ...internals,
   shapeOfList,
 ];

@@ -5,6 +5,7 @@ import { type Decimal, decimalResult } from '../../types/decimal.js';
 import type { CalendarInterval } from '../../types/interval.js';
 import type { Value } from '../../types/value.js';
 import { narrowed } from '../casts/convert.js';
+import { temporalArithmetic, temporalLabel } from '../datetime/arithmetic.js';
 import { anyNullable, checkCount, type Declared, failure, group, infix, native, shaped, takes } from '../declare.js';
 import type { FunctionEntry, Resolver, Typing } from '../entry.js';
 import { operands, wrongOperands } from '../operands.js';
@@ -12,6 +13,8 @@ import { type Operator, operate, operationSql } from './operations.js';
 
 function typing(operator: Operator, given: readonly Expr[], resolver: Resolver, isTry: boolean): Typing | Expr {
   checkCount(given, resolver, 2);
+  const temporal = temporalArithmetic(operator, given[0], given[1], resolver, isTry);
+  if (temporal) return temporal;
   const pair = operands(given, resolver, true);
   const { type } = pair[0];
   const nullable = isTry || anyNullable(pair) || !'+-*'.includes(operator);
@@ -35,7 +38,10 @@ function binary(name: string, operator: Operator, doc: string, example: [string,
     signature: isInfix ? `a ${name} b` : `${name}(a, b)`,
     doc,
     example,
-    label: isInfix ? (args, written) => (written === 'mod' ? `mod(${args.join(', ')})` : infix(name)(args)) : undefined,
+    label: isInfix
+      ? (args, written, types) =>
+          written === 'mod' ? `mod(${args.join(', ')})` : (temporalLabel(operator, args, types) ?? infix(name)(args))
+      : undefined,
     resolve: (args, resolver) => typing(operator, args, resolver, isTry),
     sql: (args, call, writer) => operationSql(operator, args, call, writer, isTry),
     evaluate: (shape) => operate(operator, shape, isTry),
