@@ -93,6 +93,30 @@ test('a filter and a sort reach columns that a frame has left out', async () => 
   );
 });
 
+test('a frame and a view keep the time zone that they were made in', async () => {
+  const session = spark.newSession();
+  session.conf.set('spark.sql.session.timeZone', 'Asia/Tokyo');
+  const query =
+    "select timestamp '1970-01-01 09:00' as written, timestamp(concat('1970-01-01 09:00:0', id)) as computed from range(1)";
+  const [frame, cached] = [session.sql(query), session.sql(query).cache()];
+  session.sql(`create temp view tokyo as ${query}`);
+  session.conf.set('spark.sql.session.timeZone', 'America/Lima');
+  for (const made of [frame, cached, session.table('tokyo')]) {
+    assert.deepEqual(
+      await made.selectExpr('int(written) as a', 'int(computed) as b', 'hour(computed) as c').collect(),
+      [{ a: 0, b: 0, c: 19 }],
+    );
+  }
+});
+
+test("a frame's random key is drawn once for each row", async () => {
+  const groups = spark
+    .range(2000)
+    .groupBy(F.floor(F.rand().multiply(20)).as('key'))
+    .count();
+  assert.equal(new Set((await groups.collect()).map(({ key }) => key)).size, 20);
+});
+
 test('what is too large is refused, and what is long but flat runs', async () => {
   const repeated = (count: number, part: (at: number) => string, glue: string) =>
     Array.from({ length: count }, (_, at) => part(at)).join(glue);

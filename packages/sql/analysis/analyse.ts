@@ -15,6 +15,7 @@ import { select } from './select.js';
 import { setOperation } from './set-operations.js';
 import { withSparksIn } from './subqueries.js';
 import { constants, scan, table, tableFunction, values, view } from './tables.js';
+import { inZone } from './zones.js';
 
 /** Other hints choose among ways of running that Sparklet does not have, and change no row. */
 function hint({ name, args, input }: RelationOf<'hint'>, context: Context): Scope {
@@ -32,7 +33,7 @@ function overInput(
 ): Scope {
   switch (node.kind) {
     case 'cached': {
-      const plan = node.replace(withSparksIn(planOf(input), context.environment));
+      const plan = node.replace(inZone(withSparksIn(planOf(input), context.environment), context.environment.timeZone));
       const columns = input.columns.map((column, at) => ({
         ...column,
         origin: originOf(column),
@@ -106,7 +107,10 @@ function byKind(node: Relation, context: Context): Scope {
 function scopeFor(node: Relation, around: Context): Scope {
   if (++around.totals.relations > LIMITS.relations) throw tooLarge('relations', node.place);
   if (around.depth >= LIMITS.relationDepth) throw tooLarge('relationDepth', node.place);
-  const scope = byKind(node, { ...around, depth: around.depth + 1 });
+  const { timeZone = around.environment.timeZone } = node;
+  let scope = byKind(node, { ...around, environment: { ...around.environment, timeZone }, depth: around.depth + 1 });
+  if (timeZone !== around.environment.timeZone)
+    scope = { ...scope, plan: inZone(scope.plan, timeZone), grouped: undefined };
   if (scope.columns.length > LIMITS.columns) throw tooLarge('columns', node.place);
   const name = node.kind === 'table' ? node.name.at(-1) : node.kind === 'alias' ? node.name : undefined;
   if (name && around.broadcast.some((hintedName) => sameName(hintedName, name))) hinted.add(scope.plan);

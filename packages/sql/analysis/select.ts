@@ -132,7 +132,12 @@ function groupsOf(node: Select, items: readonly Item[], input: Scope, context: C
   const keys = new Map<Expression, Expr>();
   const keyOf = (key: Expression): Expr => {
     const position = node.ordinals ? ordinalOf(key) : undefined;
-    if (position === undefined) return checked(expressions.expr(key), key.place);
+    // A frame's key is its item too, and a random one must be drawn once.
+    const at =
+      node.items.length === items.length
+        ? node.items.findIndex((item) => (item.kind === 'alias' ? item.input : item) === key)
+        : -1;
+    if (position === undefined) return checked(items[at]?.expr ?? expressions.expr(key), key.place);
     if (node.items.some(({ kind }) => kind === 'star'))
       throw sqlError('STAR_GROUP_BY_POS', 'GROUP BY a position cannot go with a star', key.place);
     const expr = items[position - 1]?.expr;

@@ -8,7 +8,7 @@ import { contains, referencesOf } from '../plan/walk.js';
 import type { Expression, RelationOf } from '../syntax/tree.js';
 import { BIGINT, type DataType, type Field, sameType, typeName } from '../types/data-type.js';
 import { catalogName, findView } from './catalog.js';
-import { checkPerRow, isConstant, isRandom, planHas, typeHas } from './checks.js';
+import { checkPerRow, isConstant, isRandom, typeHas } from './checks.js';
 import { Expressions } from './expressions.js';
 import { lateralView } from './generators.js';
 import { namesOf } from './names.js';
@@ -52,28 +52,10 @@ export function table({ name, place }: RelationOf<'table'>, context: Context): S
   return qualified(context.analyse(found.relation, inner), found.isTemporary ? name : (catalogName(name) ?? name));
 }
 
-function usesZone(expr: Expr): boolean {
-  return (
-    (expr.kind === 'call' || expr.kind === 'aggregate') &&
-    (expr.name.startsWith('current_') || [expr, ...expr.args].some(({ type }) => typeHas(type, 'timestamp')))
-  );
-}
-
 /** A view keeps the columns that it was made with, even if those under it have changed. */
 export function view(node: RelationOf<'view'>, context: Context): Scope {
-  const { fields, timeZone, parameters } = node;
-  const scope = context.analyse(node.input, {
-    ...context,
-    parameters,
-    environment: { ...context.environment, timeZone },
-  });
-  if (timeZone !== context.environment.timeZone && planHas(scope.plan, usesZone)) {
-    throw unsupported(
-      `Using the view ${node.name}, which works on timestamps, in another zone than it was made in,`,
-      node.place,
-      'Make the view again.',
-    );
-  }
+  const { fields, parameters } = node;
+  const scope = context.analyse(node.input, { ...context, parameters });
   const columns = fields.map(({ name, type }, at) => {
     const earlier = fields.slice(0, at).filter((field) => sameName(field.name, name)).length;
     const column = scope.columns.filter((one) => sameName(one.attribute.name, name))[earlier];

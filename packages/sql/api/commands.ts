@@ -16,7 +16,11 @@ function carryOut(state: State, command: Exclude<Command, { kind: 'insert' }>): 
 /** A query over the views as they are once the commands so far have taken effect. */
 export function boundFrame(state: State, input: Relation, parameters?: Bindings['parameters']): Frame {
   const views = state.inTurn(() => state.views);
-  return new Frame(state, { kind: 'bound', input, bindings: () => ({ views: views.get(), parameters }) }, [views.need]);
+  return new Frame(
+    state,
+    { kind: 'bound', timeZone: state.conf.timeZone, input, bindings: () => ({ views: views.get(), parameters }) },
+    [views.need],
+  );
 }
 
 function frameOf(state: State, statement: Statement, parameters: Bindings['parameters']): Frame {
@@ -37,7 +41,9 @@ function frameOf(state: State, statement: Statement, parameters: Bindings['param
   const collect = async (query: Relation) => (await new Frame(state, query, [], environment.timeZone).runWithin()).rows;
   const step = (): Relation | Promise<Relation> => {
     const context = { views: state.views, parameters, environment };
-    return command.kind === 'insert' ? runInsert(command, state, context, collect) : runCommand(command, state, context);
+    return command.kind === 'insert'
+      ? runInsert(command, state, context, collect)
+      : runCommand(command, state, context);
   };
   return Frame.of(state, state.inTurn(step));
 }

@@ -541,7 +541,7 @@ export class DataFrame<R = T.Row> {
     if (typeof rows === 'boolean') return this.show(20, rows);
     const maxLength = truncate === true ? 20 : wholeNumber(Number(truncate), 'The length of a cell', 0);
     const maxRows = wholeNumber(rows, 'The number of rows', 0);
-    const { timeZone } = this.#frame;
+    const { timeZone } = this.#frame.state.conf;
     const result = await this.limit(Math.min(maxRows + 1, 2 ** 31 - 1)).collectValues();
     console.log(showText(result.fields, result.rows, { maxRows, maxLength, vertical, timeZone }));
   }

@@ -42,6 +42,7 @@ export class Frame {
   static of(state: State, value: { need: Need; get(): Relation }): Frame {
     const relation: Relation = {
       kind: 'bound',
+      timeZone: state.conf.timeZone,
       bindings: () => ({ views: state.views }),
       get input() {
         return value.get();
@@ -53,7 +54,7 @@ export class Frame {
   /** A frame over this one, and perhaps others. */
   derive(relation: Relation, ...others: Frame[]): Frame {
     const needs = others.length === 0 ? this.needs : [...new Set([this, ...others].flatMap((frame) => frame.needs))];
-    return new Frame(this.state, { ...relation, place: here() }, needs);
+    return new Frame(this.state, { ...relation, place: here(), timeZone: this.state.conf.timeZone }, needs);
   }
 
   /** The same, for a relation that depends on this frame's columns or rows. */

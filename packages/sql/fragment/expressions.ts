@@ -30,7 +30,7 @@ export class ExpressionWriter {
   readonly shortcuts: Shortcut[] = [];
   private lastName = 0;
 
-  constructor(private readonly timeZone: string) {}
+  constructor(private timeZone: string) {}
 
   /** A name that nothing else in the fragment has. */
   fresh(): string {
@@ -138,10 +138,13 @@ export class ExpressionWriter {
     assert(entry?.kind === 'scalar' || entry?.kind === 'higherOrder', `${call.name} is not a scalar function`);
     const args = this.args(call);
     const { type, options } = call;
-    return (
+    const { timeZone } = this;
+    this.timeZone = call.timeZone ?? timeZone;
+    const sql =
       entry.sql?.(args, call, this.writerAt(call.place)) ??
-      this.fallback(call.name, args, { argTypes: call.args.map((arg) => arg.type), type, options })
-    );
+      this.fallback(call.name, args, { argTypes: call.args.map((arg) => arg.type), type, options });
+    this.timeZone = timeZone;
+    return sql;
   }
 
   private fallback(name: string, args: readonly string[], shape: CallShape): string {

@@ -183,5 +183,5 @@ export function fold(expr: Expr, environment: Environment): Literal | undefined 
   const { type, options } = expr;
   if (!entry.seesNulls && values.includes(null)) return literal(null, type);
   const shape = { argTypes: expr.args.map((arg) => arg.type), type, options };
-  return literal(entry.evaluate(shape, environment.timeZone)(...values), type);
+  return literal(entry.evaluate(shape, expr.timeZone ?? environment.timeZone)(...values), type);
 }

@@ -40,6 +40,8 @@ export interface Invocation extends Typed {
 /** Any scalar function. Operators, casts, CASE and field access are entries too. */
 export interface Call extends Invocation {
   readonly kind: 'call';
+  /** Left out, it is the query's. */
+  readonly timeZone?: string;
 }
 
 /** Only an argument of a call. Its type is its body's. */

@@ -93,7 +93,8 @@ interface Unary {
   readonly input: Relation;
 }
 
-export type Relation = { readonly place?: Place } & (
+/** `timeZone` is the session's when a frame or a view was made. Left out, it is that of the relation above. */
+export type Relation = { readonly place?: Place; readonly timeZone?: string } & (
   | { readonly kind: 'oneRow' }
   /** A view or a CTE. */
   | { readonly kind: 'table'; readonly name: readonly string[] }
@@ -176,7 +177,7 @@ export type Relation = { readonly place?: Place } & (
       readonly name: string;
       readonly fields: readonly Field[];
       readonly columns?: readonly string[];
-      readonly timeZone: string;
+
       readonly parameters?: Bindings['parameters'];
     })
   /** What CREATE TABLE and INSERT keep: rows of constants. */
