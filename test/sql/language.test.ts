@@ -144,7 +144,8 @@ test('what is not built is refused by name', async () => {
   for (const [query, name] of [
     ['select * from t tablesample (1 rows)', 'TABLESAMPLE'],
     ['from t |> select a', 'pipe operator'],
-    ['describe t', 'DESCRIBE'],
+    ['select * from n left join lateral explode(l)', 'left lateral join'],
+['describe t', 'DESCRIBE'],
     ['with r as (select rand() as x) select * from r, r as again', 'CTE with random values'],
     ['select 1 from t group by map(1, a)', 'GROUP BY a map'],
   ]) {

@@ -55,7 +55,7 @@ export function checkCorrelation(subquery: Plan, place?: Place): void {
     if (!someOf(outerReferencesOf(plan), outer)) return;
     const exprs = expressionsOf(plan).filter((expr) => someOf(referencesOf(expr), outer));
     const isOfOneRow = plan.kind === 'generate' && outputOf(plan.input).length === 0;
-    if (exprs.length > 0 && !isOfOneRow && !/project|filter|join|window/.test(plan.kind))
+    if (exprs.length > 0 && !isOfOneRow && !/project|filter|join/.test(plan.kind))
       throw misplacedReference(place);
     if (hasMap && plan.kind === 'filter' && exprs.some((expr) => needsOuterMap(expr, outer))) {
       throw subqueryError(
@@ -64,8 +64,8 @@ export function checkCorrelation(subquery: Plan, place?: Place): void {
         place,
       );
     }
-    if (optionalSides(plan).some((side) => someOf(outerReferencesOf(side), outer))) {
-      const message = "The side of a join that may lack a match cannot use an outer query's column";
+    const closed = plan.kind === 'expand' ? [plan.input] : optionalSides(plan);
+if (closed.some((side) => someOf(outerReferencesOf(side), outer))) { const message = "An outer query's column cannot stand under grouping sets, UNPIVOT or the optional side of a join";
       throw subqueryError('ACCESSING_OUTER_QUERY_COLUMN_IS_NOT_ALLOWED', message, place);
     }
     for (const input of inputsOf(plan)) visit(input);

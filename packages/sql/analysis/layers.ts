@@ -1,7 +1,7 @@
 // Stacks the nodes that compute a select list: each generator, window and reused alias gets its own.
 import { named, passed } from '../plan/build.js';
 import type { Attribute, Expr, Generate, Named, Plan, WindowCall } from '../plan/tree.js';
-import { childrenOf, mapChildren, mapExpressions, referencesOf } from '../plan/walk.js';
+import { childrenOf, mapChildren, mapExpressions, outerReferencesOf, referencesOf } from '../plan/walk.js';
 import { hasWindow, isConnective } from './checks.js';
 import { extended, idsOf, uniqueById } from './scope.js';
 
@@ -18,11 +18,13 @@ export interface SelectList {
 /** Only a projection, a filter or a join may hold a subquery, so those of `node` move into a projection under it. */
 export function withoutSubqueries(node: Extract<Plan, { input: Plan }>): Plan {
   const lifted: Named[] = [];
+// Nor may a window hold an outer query's column.
+const outer = node.kind === 'window' ? outerReferencesOf(node) : undefined;
   // What IN gives for null depends on the NOTs around it.
   const goesWhole = (expr: Expr): boolean =>
     expr.kind === 'subquery' || (isConnective(expr) && childrenOf(expr).some(goesWhole));
   const lift = (expr: Expr): Expr => {
-    if (!goesWhole(expr)) return mapChildren(expr, lift);
+    if (!goesWhole(expr) && !(expr.kind === 'attribute' && outer?.has(expr.id))) return mapChildren(expr, lift);
     lifted.push(named(expr, 'subquery'));
     return lifted[lifted.length - 1].attribute;
   };

@@ -69,6 +69,7 @@ function selectList(
     if (isGenerator(inner)) {
       const generator = generatorOf(inner, expressions, node.kind === 'alias' ? node.names : undefined);
       generators.push(generator);
+if (node.kind === 'alias') aliases.push(...generator.generated);
       for (const column of generator.generated) items.push({ ...passed(column), qualifier: [] });
     } else {
       for (const resolved of expressions.expand(node)) items.push(itemOf(resolved));

@@ -29,6 +29,15 @@ function fieldNames(type: DataType): string {
     : '';
 }
 
+/** Fields are matched by position, as columns are. */
+function withFieldNames(type: DataType, like: DataType): DataType {
+if (type.kind === 'array' && like.kind === 'array') return { ...type, element: withFieldNames(type.element, like.element) };
+if (type.kind === 'map' && like.kind === 'map') return { ...type, key: withFieldNames(type.key, like.key), value: withFieldNames(type.value, like.value) };
+if (type.kind !== 'struct' || like.kind !== 'struct' || type.fields.length !== like.fields.length) return type;
+const fields = like.fields.map((field, at) => ({ ...type.fields[at], name: field.name, type: withFieldNames(type.fields[at].type, field.type) }));
+return { ...type, fields };
+}
+
 /** Both sides with the same columns in the same order. */
 function alignedByName({ byName, place }: Node, left: Scope, right: Scope): [Scope, Scope] {
   const all = new Map<string, Attribute>();
@@ -83,7 +92,7 @@ export function combine(node: Node, first: Scope, second: Scope, context: Contex
     );
   }
   const types = a.map(({ type }, at) => {
-    const common = commonType([type, b[at].type]);
+    const common = commonType([type, withFieldNames(b[at].type, type)]);
     if (common) return common;
     const message = `Column ${at + 1} of ${word} is ${typeName(type)} on the left, and ${typeName(b[at].type)} on the right`;
     throw sqlError('INCOMPATIBLE_COLUMN_TYPE', message, place, 'Cast one of them.');

@@ -1,10 +1,10 @@
 // Writes a plan as one query in DuckDB's SQL. Each node is a SELECT, and each column is named after its id, so an outer
 // reference needs nothing special.
 import { unsupported } from '../errors.js';
-import { idsOf, isCall, keyPair, mayFail, operandsOf } from '../optimizer/predicates.js';
+import { idsOf, isCall, keyPair, mayFail, operandsOf, usesOnly } from '../optimizer/predicates.js';
 import { attribute } from '../plan/build.js';
 import type { Aggregate, Attribute, Expr, Join, Plan, Recursion, Scan, Subquery, Window } from '../plan/tree.js';
-import { contains, mapChildren, outputOf } from '../plan/walk.js';
+import { contains, mapChildren, outerReferencesOf, outputOf } from '../plan/walk.js';
 import { type DataType, VOID } from '../types/data-type.js';
 import { duckStruct, duckType } from './duck-types.js';
 import { columnOf, ExpressionWriter } from './expressions.js';
@@ -242,7 +242,10 @@ export class PlanWriter extends ExpressionWriter {
     const { type, left, right, condition, lateral } = plan;
     const select = `SELECT ${selectList(columnsOf(plan))} FROM`;
     const hasSubquery = condition !== undefined && contains(condition, ({ kind }) => kind === 'subquery');
-    if (!lateral && !hasSubquery) {
+    // Nor can it flatten most joins that use an outer query's columns.
+const own = new Set([...idsOf(left), ...idsOf(right)]);
+const isCorrelated = type === 'semi' || type === 'anti' ? outerReferencesOf(plan).size > 0 : type !== 'inner' && condition && !usesOnly(condition, own);
+if (!lateral && !hasSubquery && !isCorrelated) {
       const [leftIds, rightIds] = [idsOf(left), idsOf(right)];
       const parts = operandsOf('and', condition);
       const keys = parts.filter((part) => keyPair(part, leftIds, rightIds));
@@ -252,7 +255,7 @@ export class PlanWriter extends ExpressionWriter {
       return `${select} ${this.from(left)} ${JOINS[type]} ${this.from(right)} ON ${on}`;
     }
     // DuckDB takes neither as the condition of an outer join, so it becomes a filter that sees the other side's row.
-    if (type === 'full') throw unsupported('A subquery in the condition of a full outer join');
+    if (type === 'full') throw unsupported("This subquery or outer query's column in the condition of a full outer join");
     const [kept, other] = type === 'right' ? [right, left] : [left, right];
     const matches = this.from(condition ? { kind: 'filter', input: other, condition } : other);
     if (type === 'semi' || type === 'anti') {

@@ -148,7 +148,7 @@ export async function runFile(parent: SparkSession, name: string): Promise<Outco
         return { ...one, verdict, code, actual: `${code}: ${isOurs ? error.stack : message}` };
       },
     );
-    const isBlocked = refusedSettings.size > 0 && !key;
+    const isBlocked = refusedSettings.size > 0 && !key && outcome.verdict !== 'right';
     const isOpen =
       outcome.verdict === 'wrong' &&
       (OPEN[name]?.includes(one.number) || /^(INTERNAL_ERROR|PLAN_VALIDATION)/.test(one.error ?? ''));
