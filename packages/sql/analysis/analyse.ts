@@ -96,7 +96,7 @@ function byKind(node: Relation, context: Context): Scope {
     case 'hint':
       return hint(node, context);
     case 'bound':
-      return scopeFor(node.input, { ...context, parameters: undefined, ...node.bindings() });
+      return scopeFor(node.input, { ...context, parameters: undefined, temporaries: undefined, ...node.bindings() });
     case 'windows':
       return scopeFor(node.input, { ...context, windows: new Map([...context.windows, ...node.windows]) });
     default:

@@ -1,4 +1,5 @@
 // Commands: views, the session's own small tables, and settings.
+import { isDatetime, isNumeric } from '../types/classes.js';
 import { type Place, sqlError, unsupported } from '../errors.js';
 import { outputOf } from '../plan/walk.js';
 import { LIMITS, tooLarge } from '../syntax/limits.js';
@@ -13,7 +14,6 @@ import { quoted, sameName } from './scope.js';
 type CommandOf<K extends Command['kind']> = Extract<Command, { kind: K }>;
 
 const NOTHING: Relation = { kind: 'constants', fields: [], rows: [] };
-const NUMERIC = /^(tinyint|smallint|int|bigint|float|double|decimal)$/;
 
 function checkUnique(names: readonly string[], place?: Place): void {
   const seen = new Set<string>();
@@ -33,8 +33,9 @@ function newKey({ name, place }: CommandOf<'createView' | 'createTable'>, isTemp
 
 function viewOf(command: CommandOf<'createView'>, context: AnalysisContext): Relation {
   const { query, columns, place } = command;
-  const fields = outputOf(analyse(query, context));
-  // A DataFrame keeps the views that it was made over. Text is read again at each use.
+  const temporaries = new Set(command.temporary ? context.views.keys() : []);
+const fields = outputOf(analyse(query, { ...context, temporaries }));
+// A DataFrame keeps the views that it was made over. Text is read again at each use.
   if (!place || 'site' in place) return query;
   if (columns && columns.length !== fields.length) {
     const kind = columns.length > fields.length ? 'NOT_ENOUGH_DATA_COLUMNS' : 'TOO_MANY_DATA_COLUMNS';
@@ -48,9 +49,7 @@ function viewOf(command: CommandOf<'createView'>, context: AnalysisContext): Rel
     input: query,
     name: quoted(...command.name),
     fields,
-    columns,
-    parameters,
-    timeZone: environment.timeZone,
+    columns, parameters, temporaries, timeZone: environment.timeZone,
   };
 }
 
@@ -131,7 +130,7 @@ function canStore(from: DataType, to: DataType): boolean {
   if (to.kind === 'string') return !/array|map|struct/.test(from.kind);
   return (
     from.kind === to.kind ||
-    [NUMERIC, /^(date|timestamp)/].some((kinds) => kinds.test(from.kind) && kinds.test(to.kind))
+    [isNumeric, isDatetime].some((isOfClass) => isOfClass(from) && isOfClass(to))
   );
 }
 

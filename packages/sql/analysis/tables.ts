@@ -34,7 +34,10 @@ export function constants({ fields, rows }: RelationOf<'constants'>): Scope {
 export function table({ name, place }: RelationOf<'table'>, context: Context): Scope {
   const cte = name.length === 1 ? context.ctes.get(name[0].toLowerCase()) : undefined;
   if (cte) return cte(place);
-  const found = findView(context.views, name);
+  const found = findView(context.views, name, context.temporaries);
+if (!found && name.length === 2 && /^(parquet|json|csv|orc|text|avro)$/i.test(name[0])) {
+throw unsupported('A file named in FROM', place, 'Read it with spark.read, and make a view of it.');
+}
   if (!found) {
     const hint = 'Make it first, with createOrReplaceTempView or CREATE TEMPORARY VIEW.';
     throw sqlError('TABLE_OR_VIEW_NOT_FOUND', `There is no table or view ${quoted(...name)}`, place, hint);
@@ -54,8 +57,8 @@ export function table({ name, place }: RelationOf<'table'>, context: Context): S
 
 /** A view keeps the columns that it was made with, even if those under it have changed. */
 export function view(node: RelationOf<'view'>, context: Context): Scope {
-  const { fields, parameters } = node;
-  const scope = context.analyse(node.input, { ...context, parameters });
+  const { fields, parameters, temporaries } = node;
+  const scope = context.analyse(node.input, { ...context, parameters, temporaries });
   const columns = fields.map(({ name, type }, at) => {
     const earlier = fields.slice(0, at).filter((field) => sameName(field.name, name)).length;
     const column = scope.columns.filter((one) => sameName(one.attribute.name, name))[earlier];

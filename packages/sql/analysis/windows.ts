@@ -1,4 +1,5 @@
 // OVER, and its frames.
+import { isNumeric } from '../types/classes.js';
 import { type Place, sqlError, unsupported } from '../errors.js';
 import { fold, resolveCast } from '../functions/resolve.js';
 import { findFunction } from '../functions/table.js';
@@ -12,7 +13,6 @@ import type { Context, Resolved } from './scope.js';
 
 type Resolve = (node: Expression) => Resolved;
 
-const NUMERIC = /^(tinyint|smallint|int|bigint|float|double|decimal)$/;
 const SO_FAR = 'BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW';
 
 export function sortKey({ descending, nullsFirst = !descending, expr: node }: Ordering, expr: Expr): SortKey {
@@ -26,8 +26,8 @@ export function isWindowFunction(expr: Expr): boolean {
 
 /** The type that an offset takes, to be added to a sort key. */
 function rangeOffsetType(key: DataType, offset: DataType): DataType | undefined {
-  const isNumber = NUMERIC.test(offset.kind) || offset.kind === 'string';
-  if (NUMERIC.test(key.kind)) return isNumber ? key : undefined;
+  const isNumber = isNumeric(offset) || offset.kind === 'string';
+  if (isNumeric(key)) return isNumber ? key : undefined;
   if (key.kind === 'date') {
     const isDays = offset.kind === 'dayTimeInterval' && offset.end === 'day';
     return offset.kind === 'int' || offset.kind === 'yearMonthInterval' || isDays ? offset : undefined;
