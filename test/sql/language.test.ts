@@ -63,9 +63,9 @@ test("a session's table takes rows of its types, up to a bound", async () => {
   assert.equal(await run("insert into kept select id, '' from range(20000)"), 'QUERY_TOO_COMPLEX');
   await run("insert overwrite kept select count(*), 'rows' from kept");
   assert.equal(await run('select * from kept'), '<n:int,s:string> | 2 rows');
-session.sql('create temp view earlier as select n from kept');
-session.sql('create temp view kept as select 7 as n');
-assert.equal(await run('select * from earlier, kept'), '<n:int,n:int> | 2 7');
+  session.sql('create temp view earlier as select n from kept');
+  session.sql('create temp view kept as select 7 as n');
+  assert.equal(await run('select * from earlier, kept'), '<n:int,n:int> | 2 7');
 });
 
 test("a frame's own columns are told apart in a join, or else refused", async () => {
@@ -130,7 +130,7 @@ test('what is too large is refused, and what is long but flat runs', async () =>
     `select 1 from ${repeated(5000, (at) => `t t${at}`, ', ')}`,
     `with c0 as (select 1), ${doubling} select * from c40`,
     `select 0 as c0, ${repeated(2000, (at) => `c${at} + 1 as c${at + 1}`, ', ')}`,
-`select 1 from t group by cube(${repeated(30, (at) => `a + ${at}`, ', ')})`,
+    `select 1 from t group by cube(${repeated(30, (at) => `a + ${at}`, ', ')})`,
   ]) {
     assert.equal(await text(spark.sql(query)), 'QUERY_TOO_COMPLEX', query.slice(0, 40));
   }
@@ -149,8 +149,8 @@ test('what is not built is refused by name', async () => {
     ['select * from t tablesample (1 rows)', 'TABLESAMPLE'],
     ['from t |> select a', 'pipe operator'],
     ['select * from n left join lateral explode(l)', 'left lateral join'],
-['select * from parquet.`sales`', 'file named in FROM'],
-['describe t', 'DESCRIBE'],
+    ['select * from parquet.`sales`', 'file named in FROM'],
+    ['describe t', 'DESCRIBE'],
     ['with r as (select rand() as x) select * from r, r as again', 'CTE with random values'],
     ['select 1 from t group by map(1, a)', 'GROUP BY a map'],
   ]) {

@@ -4,7 +4,7 @@ import { attribute, literal, named, passed } from '../plan/build.js';
 import type { AggregateCall, Attribute, Expr, Named, Plan } from '../plan/tree.js';
 import { mapChildren, mapExpressions, mapInputs, outerReferencesOf, outputOf, transform } from '../plan/walk.js';
 import { INT } from '../types/data-type.js';
-import { isConstant, typeHas } from './checks.js';
+import { hasMap, isConstant } from './checks.js';
 import { Numbering } from './equality.js';
 import { layered, type SelectList, withoutSubqueries } from './layers.js';
 import { extended, idsOf, quoted } from './scope.js';
@@ -49,7 +49,7 @@ class Lifter {
     this.inputIds = idsOf(input);
     this.sets = groups.sets?.map((set) => new Set(set.map((key) => this.numbers.of(key))));
     for (const expr of groups.keys) {
-      if (typeHas(expr.type, 'map')) throw unsupported('GROUP BY a map', groups.place);
+      if (hasMap(expr.type)) throw unsupported('GROUP BY a map', groups.place);
       const name = expr.kind === 'attribute' ? expr.name : 'key';
       const isKept = expr.kind === 'attribute' && this.inputIds.has(expr.id) && !this.sets;
       const key = isKept ? passed(expr) : { attribute: attribute(name, expr.type, expr.nullable || !!this.sets), expr };

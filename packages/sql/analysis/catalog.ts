@@ -17,11 +17,14 @@ export function keyOf(name: readonly string[], isTemporary: boolean): string | u
 /** A temporary view hides a table of its name. */
 export function findView(
   views: Bindings['views'],
-  name: readonly string[], temporaries?: Bindings['temporaries']): { key: string; relation: Relation; isTemporary: boolean } | undefined {
+  name: readonly string[],
+  temporaries?: Bindings['temporaries'],
+): { key: string; relation: Relation; isTemporary: boolean } | undefined {
   for (const isTemporary of [true, false]) {
     const key = keyOf(name, isTemporary);
     const relation = key === undefined ? undefined : views.get(key);
-    if (key !== undefined && relation && (!isTemporary || !temporaries || temporaries.has(key))) return { key, relation, isTemporary };
+    if (key !== undefined && relation && (!isTemporary || !temporaries || temporaries.has(key)))
+      return { key, relation, isTemporary };
   }
   return undefined;
 }

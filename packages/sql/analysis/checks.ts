@@ -1,9 +1,11 @@
 // What an expression must be to stand in a clause.
+
 import type { ErrorCode } from '../../core/errors.js';
 import { type Place, sqlError } from '../errors.js';
 import { findFunction } from '../functions/table.js';
 import type { Call, Expr, Plan } from '../plan/tree.js';
 import { contains, expressionsOf, inputsOf } from '../plan/walk.js';
+import { hasType, isOrderable } from '../types/classes.js';
 import { type DataType, typeName } from '../types/data-type.js';
 
 export function hasAggregate(expr: Expr): boolean {
@@ -38,15 +40,12 @@ export function isConstant(expr: Expr): boolean {
   return !contains(expr, (part) => (part.kind !== 'literal' && part.kind !== 'call') || isRandomCall(part));
 }
 
-export function typeHas(type: DataType, kind: DataType['kind']): boolean {
-  if (type.kind === kind) return true;
-  if (type.kind === 'array') return typeHas(type.element, kind);
-  if (type.kind === 'map') return typeHas(type.key, kind) || typeHas(type.value, kind);
-  return type.kind === 'struct' && type.fields.some((field) => typeHas(field.type, kind));
+export function hasMap(type: DataType): boolean {
+  return hasType(type, ({ kind }) => kind === 'map');
 }
 
 export function checkOrderable({ type }: Expr, place?: Place): void {
-  if (!typeHas(type, 'map') && !typeHas(type, 'calendarInterval')) return;
+  if (isOrderable(type)) return;
   throw sqlError('DATATYPE_MISMATCH.INVALID_ORDERING_TYPE', `Values of type ${typeName(type)} have no order`, place);
 }
 

@@ -1,9 +1,10 @@
 // Commands: views, the session's own small tables, and settings.
-import { isDatetime, isNumeric } from '../types/classes.js';
+
 import { type Place, sqlError, unsupported } from '../errors.js';
 import { outputOf } from '../plan/walk.js';
 import { LIMITS, tooLarge } from '../syntax/limits.js';
 import type { Command, Expression, Relation } from '../syntax/tree.js';
+import { isDatetime, isNumeric } from '../types/classes.js';
 import { type DataType, type Field, INT, STRING, sameType, typeName } from '../types/data-type.js';
 import type { Value } from '../types/value.js';
 import { analyse } from './analyse.js';
@@ -34,8 +35,8 @@ function newKey({ name, place }: CommandOf<'createView' | 'createTable'>, isTemp
 function viewOf(command: CommandOf<'createView'>, context: AnalysisContext): Relation {
   const { query, columns, place } = command;
   const temporaries = new Set(command.temporary ? context.views.keys() : []);
-const fields = outputOf(analyse(query, { ...context, temporaries }));
-// A DataFrame keeps the views that it was made over. Text is read again at each use.
+  const fields = outputOf(analyse(query, { ...context, temporaries }));
+  // A DataFrame keeps the views that it was made over. Text is read again at each use.
   if (!place || 'site' in place) return query;
   if (columns && columns.length !== fields.length) {
     const kind = columns.length > fields.length ? 'NOT_ENOUGH_DATA_COLUMNS' : 'TOO_MANY_DATA_COLUMNS';
@@ -49,7 +50,10 @@ const fields = outputOf(analyse(query, { ...context, temporaries }));
     input: query,
     name: quoted(...command.name),
     fields,
-    columns, parameters, temporaries, timeZone: environment.timeZone,
+    columns,
+    parameters,
+    temporaries,
+    timeZone: environment.timeZone,
   };
 }
 
@@ -128,10 +132,7 @@ function canStore(from: DataType, to: DataType): boolean {
     );
   }
   if (to.kind === 'string') return !/array|map|struct/.test(from.kind);
-  return (
-    from.kind === to.kind ||
-    [isNumeric, isDatetime].some((isOfClass) => isOfClass(from) && isOfClass(to))
-  );
+  return from.kind === to.kind || [isNumeric, isDatetime].some((isOfClass) => isOfClass(from) && isOfClass(to));
 }
 
 function storedAs(

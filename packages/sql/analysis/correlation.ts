@@ -10,7 +10,7 @@ import {
   outputOf,
   referencesOf,
 } from '../plan/walk.js';
-import { typeHas } from './checks.js';
+import { hasMap } from './checks.js';
 import { idsOf } from './scope.js';
 
 type Ids = { has(id: number): boolean };
@@ -44,20 +44,19 @@ export function optionalSides(plan: Plan): Plan[] {
 /** A map of the outer query's cannot be a key of the join that Spark makes, though a value out of it can. */
 function needsOuterMap(expr: Expr, outer: Ids): boolean {
   const isWhollyOuter = [...referencesOf(expr).keys()].every((id) => outer.has(id));
-  if (isWhollyOuter && !typeHas(expr.type, 'map')) return false;
+  if (isWhollyOuter && !hasMap(expr.type)) return false;
   return expr.kind === 'attribute' ? isWhollyOuter : childrenOf(expr).some((child) => needsOuterMap(child, outer));
 }
 
 export function checkCorrelation(subquery: Plan, place?: Place): void {
   const outer = outerReferencesOf(subquery);
-  const hasMap = [...outer.values()].some(({ type }) => typeHas(type, 'map'));
+  const usesMap = [...outer.values()].some(({ type }) => hasMap(type));
   const visit = (plan: Plan): void => {
     if (!someOf(outerReferencesOf(plan), outer)) return;
     const exprs = expressionsOf(plan).filter((expr) => someOf(referencesOf(expr), outer));
     const isOfOneRow = plan.kind === 'generate' && outputOf(plan.input).length === 0;
-    if (exprs.length > 0 && !isOfOneRow && !/project|filter|join/.test(plan.kind))
-      throw misplacedReference(place);
-    if (hasMap && plan.kind === 'filter' && exprs.some((expr) => needsOuterMap(expr, outer))) {
+    if (exprs.length > 0 && !isOfOneRow && !/project|filter|join/.test(plan.kind)) throw misplacedReference(place);
+    if (usesMap && plan.kind === 'filter' && exprs.some((expr) => needsOuterMap(expr, outer))) {
       throw subqueryError(
         'UNSUPPORTED_CORRELATED_REFERENCE_DATA_TYPE',
         "A subquery cannot use an outer query's map",
@@ -65,7 +64,9 @@ export function checkCorrelation(subquery: Plan, place?: Place): void {
       );
     }
     const closed = plan.kind === 'expand' ? [plan.input] : optionalSides(plan);
-if (closed.some((side) => someOf(outerReferencesOf(side), outer))) { const message = "An outer query's column cannot stand under grouping sets, UNPIVOT or the optional side of a join";
+    if (closed.some((side) => someOf(outerReferencesOf(side), outer))) {
+      const message =
+        "An outer query's column cannot stand under grouping sets, UNPIVOT or the optional side of a join";
       throw subqueryError('ACCESSING_OUTER_QUERY_COLUMN_IS_NOT_ALLOWED', message, place);
     }
     for (const input of inputsOf(plan)) visit(input);

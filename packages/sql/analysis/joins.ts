@@ -34,24 +34,26 @@ function isOneRow(plan: Plan): boolean {
 }
 
 function isBareGenerator(plan: Plan): boolean {
-return plan.kind === 'project' ? isBareGenerator(plan.input) : plan.kind === 'generate' && !plan.outer && plan.input === ONE_ROW;
+  return plan.kind === 'project'
+    ? isBareGenerator(plan.input)
+    : plan.kind === 'generate' && !plan.outer && plan.input === ONE_ROW;
 }
 
 /** Moves the subqueries of a full join's condition to the sides that they use, since DuckDB has no place for them. */
 function withSubqueriesBelow(plan: Join, condition: Expr): Join {
-const lifted: Named[][] = [[], []];
-const sides = [plan.left, plan.right].map(idsOf);
-const lift = (expr: Expr, isTop: boolean): Expr => {
-const inner = expr.kind === 'call' && expr.name === 'not' ? expr.args[0] : expr;
-// Elsewhere it would matter that IN gives null.
-if (inner.kind !== 'subquery' || (inner.form === 'in' && !isTop)) {
-return mapChildren(expr, (child) => lift(child, isTop && isConnective(expr) && expr.name !== 'not'));
-}
-const items = lifted[sides.findIndex((ids) => [...referencesOf(expr).keys()].every((id) => ids.has(id)))];
-return items ? items[items.push(named(expr, 'subquery')) - 1].attribute : expr;
-};
-const rest = lift(condition, true);
-return { ...plan, left: extended(plan.left, lifted[0]), right: extended(plan.right, lifted[1]), condition: rest };
+  const lifted: Named[][] = [[], []];
+  const sides = [plan.left, plan.right].map(idsOf);
+  const lift = (expr: Expr, isTop: boolean): Expr => {
+    const inner = expr.kind === 'call' && expr.name === 'not' ? expr.args[0] : expr;
+    // Elsewhere it would matter that IN gives null.
+    if (inner.kind !== 'subquery' || (inner.form === 'in' && !isTop)) {
+      return mapChildren(expr, (child) => lift(child, isTop && isConnective(expr) && expr.name !== 'not'));
+    }
+    const items = lifted[sides.findIndex((ids) => [...referencesOf(expr).keys()].every((id) => ids.has(id)))];
+    return items ? items[items.push(named(expr, 'subquery')) - 1].attribute : expr;
+  };
+  const rest = lift(condition, true);
+  return { ...plan, left: extended(plan.left, lifted[0]), right: extended(plan.right, lifted[1]), condition: rest };
 }
 
 function padded(scope: Scope, mayLack: boolean): Required<Pick<Scope, 'columns' | 'hidden'>> {
@@ -76,12 +78,17 @@ function usingJoin(
   context: Context,
 ): Scope {
   const at = { ...context.environment, place };
-const unmatched = attributesOf(right);
-const isShared = (name: string): boolean => {
-const at = unmatched.findIndex((other) => sameName(other.name, name));
-return at >= 0 && unmatched.splice(at, 1).length > 0;
-};
-const names = using === 'natural' ? attributesOf(left).map(({ name }) => name).filter(isShared) : (using ?? []);
+  const unmatched = attributesOf(right);
+  const isShared = (name: string): boolean => {
+    const at = unmatched.findIndex((other) => sameName(other.name, name));
+    return at >= 0 && unmatched.splice(at, 1).length > 0;
+  };
+  const names =
+    using === 'natural'
+      ? attributesOf(left)
+          .map(({ name }) => name)
+          .filter(isShared)
+      : (using ?? []);
   const keyOf = (name: string, side: Scope): Column => {
     // USING fails on a name that is there twice, and NATURAL takes the first.
     if (using !== 'natural') findIn({ ...side, hidden: [] }, { parts: [name], place }, context);
@@ -90,10 +97,7 @@ const names = using === 'natural' ? attributesOf(left).map(({ name }) => name).f
     const message = `The ${side === left ? 'left' : 'right'} side of the join has no column ${quoted(name)}`;
     throw sqlError('UNRESOLVED_USING_COLUMN_FOR_JOIN', message, place);
   };
-  const pairs = names.map((name) => [
-    keyOf(name, left),
-    keyOf(name, right),
-  ]);
+  const pairs = names.map((name) => [keyOf(name, left), keyOf(name, right)]);
   const tests = pairs.map(([a, b]) => resolveCall('=', [a.attribute, b.attribute], at));
   const condition = tests.length > 0 ? tests.reduce((a, b) => predicate('and', a, b)) : undefined;
   const whole = joined({ ...bare, condition }, left, right);
@@ -130,10 +134,14 @@ export function join(node: RelationOf<'join'>, context: Context): Scope {
   joinSides.add(left).add(right);
   const lateral = node.lateral && [...idsOf(left.plan)].some((id) => outerReferencesOf(right.plan).has(id));
   if (lateral && type === 'left' && !node.condition && isBareGenerator(right.plan)) {
-// Spark drops the rows that have no match here, against the meaning of LEFT.
-throw unsupported('A left lateral join of a generator, with no condition,', place, 'Add ON true, or write an inner join.');
-}
-if (lateral) checkCorrelation(right.plan, place);
+    // Spark drops the rows that have no match here, against the meaning of LEFT.
+    throw unsupported(
+      'A left lateral join of a generator, with no condition,',
+      place,
+      'Add ON true, or write an inner join.',
+    );
+  }
+  if (lateral) checkCorrelation(right.plan, place);
   if (node.lateral && !isOneRow(left.plan) && planHas(right.plan, isRandomCall)) {
     throw subqueryError('NON_DETERMINISTIC_LATERAL_SUBQUERIES', 'A lateral subquery cannot hold a random value', place);
   }
@@ -150,4 +158,9 @@ if (lateral) checkCorrelation(right.plan, place);
     if (isRandom(condition))
       throw sqlError('INVALID_NON_DETERMINISTIC_EXPRESSIONS', 'ON cannot hold a random value', at);
   }
-  return joined(condition && type === 'full' ? withSubqueriesBelow(bare, condition) : { ...bare, condition }, left, right); }
+  return joined(
+    condition && type === 'full' ? withSubqueriesBelow(bare, condition) : { ...bare, condition },
+    left,
+    right,
+  );
+}

@@ -18,8 +18,8 @@ export interface SelectList {
 /** Only a projection, a filter or a join may hold a subquery, so those of `node` move into a projection under it. */
 export function withoutSubqueries(node: Extract<Plan, { input: Plan }>): Plan {
   const lifted: Named[] = [];
-// Nor may a window hold an outer query's column.
-const outer = node.kind === 'window' ? outerReferencesOf(node) : undefined;
+  // Nor may a window hold an outer query's column.
+  const outer = node.kind === 'window' ? outerReferencesOf(node) : undefined;
   // What IN gives for null depends on the NOTs around it.
   const goesWhole = (expr: Expr): boolean =>
     expr.kind === 'subquery' || (isConnective(expr) && childrenOf(expr).some(goesWhole));

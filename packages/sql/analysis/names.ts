@@ -13,7 +13,8 @@ import {
   originOf,
   quoted,
   type Resolved,
-  type Scope, sameName,
+  type Scope,
+  sameName,
   uniqueById,
 } from './scope.js';
 
@@ -35,25 +36,23 @@ function fullName({ qualifier, attribute }: Column): string {
 const indexes = new WeakMap<readonly Column[], Map<string, Column[]>>();
 
 function withName(columns: readonly Column[], name: string): Column[] {
-let index = indexes.get(columns);
-if (!index) {
-index = new Map();
-for (const column of columns) {
-const key = column.attribute.name.toLowerCase();
-(index.get(key) ?? index.set(key, []).get(key))?.push(column);
-}
-indexes.set(columns, index);
-}
-return index.get(name.toLowerCase()) ?? [];
+  let index = indexes.get(columns);
+  if (!index) {
+    index = new Map();
+    for (const column of columns) {
+      const key = column.attribute.name.toLowerCase();
+      (index.get(key) ?? index.set(key, []).get(key))?.push(column);
+    }
+    indexes.set(columns, index);
+  }
+  return index.get(name.toLowerCase()) ?? [];
 }
 
 /** The column, and how many of the parts name it. The longest qualifier wins. */
 function match(columns: readonly Column[], { parts, place }: NameNode): [Column, number] | undefined {
   for (let at = Math.min(parts.length, 4) - 1; at >= 0; at--) {
     const written = parts.slice(0, at);
-    const found = uniqueById(
-      withName(columns, parts[at]).filter((column) => endsWith(column.qualifier, written)),
-    );
+    const found = uniqueById(withName(columns, parts[at]).filter((column) => endsWith(column.qualifier, written)));
     if (found.length === 1) return [found[0], at + 1];
     if (found.length === 0) continue;
     const message = `${quoted(...parts)} could be any of ${found.map(fullName).join(', ')}`;

@@ -9,7 +9,7 @@ import type { Expression, RelationOf } from '../syntax/tree.js';
 import { BIGINT, INT, STRING, typeName } from '../types/data-type.js';
 import { valueText } from '../types/text.js';
 import { aggregated } from './aggregate.js';
-import { checkPerRow, hasAggregate, isConstant, typeHas } from './checks.js';
+import { checkPerRow, hasAggregate, hasMap, isConstant } from './checks.js';
 import { Expressions } from './expressions.js';
 import { columnValue, namesOf } from './names.js';
 import { type Context, type Resolved, type Scope, scopeOf, unqualified } from './scope.js';
@@ -30,7 +30,7 @@ export function pivot(node: RelationOf<'pivot'>, input: Scope, context: Context)
   const expressions = new Expressions(namesOf(input, context), context);
   const column = expressions.resolve(node.column);
   const { type } = checkPerRow(column.expr, 'The column of a pivot', place);
-  if (typeHas(type, 'map')) throw sqlError('INCOMPARABLE_PIVOT_COLUMN', 'A pivot cannot be on a map', place);
+  if (hasMap(type)) throw sqlError('INCOMPARABLE_PIVOT_COLUMN', 'A pivot cannot be on a map', place);
   const aggregates = node.aggregates.map((aggregate) => {
     const resolved = expressions.resolve(aggregate);
     if (hasAggregate(resolved.expr) || isConstant(resolved.expr)) return resolved;

@@ -7,7 +7,7 @@ import type { Attribute, Expr, Plan, WindowCall } from '../plan/tree.js';
 import { referencesOf } from '../plan/walk.js';
 import type { Expression, RelationOf } from '../syntax/tree.js';
 import { INT } from '../types/data-type.js';
-import { checkBoolean, checkPerRow, hasAggregate, hasWindow, isConstant, typeHas } from './checks.js';
+import { checkBoolean, checkPerRow, hasAggregate, hasMap, hasWindow, isConstant } from './checks.js';
 import { checkSubqueriesOfSort } from './correlation.js';
 import { Expressions } from './expressions.js';
 import { withoutSubqueries } from './layers.js';
@@ -131,7 +131,7 @@ export function limit(node: RelationOf<'limit'>, input: Scope, context: Context)
 }
 
 export function checkComparable(columns: readonly Attribute[], place?: Place): void {
-  const map = columns.find(({ type }) => typeHas(type, 'map'));
+  const map = columns.find(({ type }) => hasMap(type));
   if (map)
     throw sqlError(
       'UNSUPPORTED_FEATURE.SET_OPERATION_ON_MAP_TYPE',

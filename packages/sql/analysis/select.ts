@@ -53,20 +53,21 @@ function selectList(
   context: Context,
 ): { items: Item[]; generators: Generator[] } {
   if (nodes.length > LIMITS.columns) throw tooLarge('columns');
-const items: Item[] = [];
+  const items: Item[] = [];
   const generators: Generator[] = [];
   const aliases: Attribute[] = [];
-// An item that uses another is computed a step after it.
-const steps = new Map<number, number>();
-let step = 0;
+  // An item that uses another is computed a step after it.
+  const steps = new Map<number, number>();
+  let step = 0;
   const findAlias = ({ parts, of, place }: NameNode): Resolved | undefined => {
     const found = of ? [] : aliases.filter(({ name }) => sameName(name, parts[0]));
     if (found.length > 1)
       throw sqlError('AMBIGUOUS_LATERAL_COLUMN_ALIAS', `Several items are named ${quoted(parts[0])}`, place);
     if (found.length === 0) return undefined;
     step = Math.max(step, (steps.get(found[0].id) ?? 0) + 1);
-if (step > LIMITS.nesting) throw tooLarge('nesting', place);
-const label = `lateralAliasReference(${parts[0]})`;
+    if (step > LIMITS.nesting) throw tooLarge('nesting', place);
+    const isGenerated = generators.some(({ generated }) => generated.includes(found[0]));
+    const label = isGenerated ? parts[0] : `lateralAliasReference(${parts[0]})`;
     return withFields({ expr: found[0], label, name: parts[0] }, parts.slice(1), context, place);
   };
   const expressions = new Expressions({ ...namesOf(input, context), findAlias }, context);
@@ -75,13 +76,14 @@ const label = `lateralAliasReference(${parts[0]})`;
     if (isGenerator(inner)) {
       const generator = generatorOf(inner, expressions, node.kind === 'alias' ? node.names : undefined);
       generators.push(generator);
-if (node.kind === 'alias') aliases.push(...generator.generated);
+      if (node.kind === 'alias') aliases.push(...generator.generated);
       for (const column of generator.generated) items.push({ ...passed(column), qualifier: [] });
     } else {
       for (const resolved of expressions.expand(node)) items.push(itemOf(resolved));
-      if (node.kind === 'alias') aliases.push(items[items.length - 1].attribute); }
-if (step > 0) steps.set(items[items.length - 1].attribute.id, step);
-step = 0;
+      if (node.kind === 'alias') aliases.push(items[items.length - 1].attribute);
+    }
+    if (step > 0) steps.set(items[items.length - 1].attribute.id, step);
+    step = 0;
   }
   return { items, generators };
 }

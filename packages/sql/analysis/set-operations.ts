@@ -31,11 +31,17 @@ function fieldNames(type: DataType): string {
 
 /** Fields are matched by position, as columns are. */
 function withFieldNames(type: DataType, like: DataType): DataType {
-if (type.kind === 'array' && like.kind === 'array') return { ...type, element: withFieldNames(type.element, like.element) };
-if (type.kind === 'map' && like.kind === 'map') return { ...type, key: withFieldNames(type.key, like.key), value: withFieldNames(type.value, like.value) };
-if (type.kind !== 'struct' || like.kind !== 'struct' || type.fields.length !== like.fields.length) return type;
-const fields = like.fields.map((field, at) => ({ ...type.fields[at], name: field.name, type: withFieldNames(type.fields[at].type, field.type) }));
-return { ...type, fields };
+  if (type.kind === 'array' && like.kind === 'array')
+    return { ...type, element: withFieldNames(type.element, like.element) };
+  if (type.kind === 'map' && like.kind === 'map')
+    return { ...type, key: withFieldNames(type.key, like.key), value: withFieldNames(type.value, like.value) };
+  if (type.kind !== 'struct' || like.kind !== 'struct' || type.fields.length !== like.fields.length) return type;
+  const fields = like.fields.map((field, at) => ({
+    ...type.fields[at],
+    name: field.name,
+    type: withFieldNames(type.fields[at].type, field.type),
+  }));
+  return { ...type, fields };
 }
 
 /** Both sides with the same columns in the same order. */

@@ -8,7 +8,7 @@ import { contains, referencesOf } from '../plan/walk.js';
 import type { Expression, RelationOf } from '../syntax/tree.js';
 import { BIGINT, type DataType, type Field, sameType, typeName } from '../types/data-type.js';
 import { catalogName, findView } from './catalog.js';
-import { checkPerRow, isConstant, isRandom, typeHas } from './checks.js';
+import { checkPerRow, isConstant, isRandom } from './checks.js';
 import { Expressions } from './expressions.js';
 import { lateralView } from './generators.js';
 import { namesOf } from './names.js';
@@ -35,9 +35,9 @@ export function table({ name, place }: RelationOf<'table'>, context: Context): S
   const cte = name.length === 1 ? context.ctes.get(name[0].toLowerCase()) : undefined;
   if (cte) return cte(place);
   const found = findView(context.views, name, context.temporaries);
-if (!found && name.length === 2 && /^(parquet|json|csv|orc|text|avro)$/i.test(name[0])) {
-throw unsupported('A file named in FROM', place, 'Read it with spark.read, and make a view of it.');
-}
+  if (!found && name.length === 2 && /^(parquet|json|csv|orc|text|avro)$/i.test(name[0])) {
+    throw unsupported('A file named in FROM', place, 'Read it with spark.read, and make a view of it.');
+  }
   if (!found) {
     const hint = 'Make it first, with createOrReplaceTempView or CREATE TEMPORARY VIEW.';
     throw sqlError('TABLE_OR_VIEW_NOT_FOUND', `There is no table or view ${quoted(...name)}`, place, hint);
@@ -72,8 +72,7 @@ export function view(node: RelationOf<'view'>, context: Context): Scope {
 function columnType(cells: readonly Expr[], name: string, place?: Place): DataType {
   const types = [...new Map(cells.map(({ type }) => [JSON.stringify(type), type])).values()];
   const given = types.filter(({ kind }) => kind !== 'void');
-  const strings = given.filter((type) => typeHas(type, 'string')).length;
-  const isMixed = strings > 0 && strings < given.length && given.every(({ kind }) => !/array|map|struct/.test(kind));
+  const isMixed = given.some(({ kind }) => kind === 'string') && given.some(({ kind }) => kind !== 'string');
   const type = isMixed ? undefined : commonType(types);
   if (type) return type;
   const message = `The column ${name} of VALUES mixes ${given.map(typeName).join(', ')}`;

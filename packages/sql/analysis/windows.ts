@@ -1,13 +1,14 @@
 // OVER, and its frames.
-import { isNumeric } from '../types/classes.js';
+
 import { type Place, sqlError, unsupported } from '../errors.js';
 import { fold, resolveCast } from '../functions/resolve.js';
 import { findFunction } from '../functions/table.js';
 import type { Expr, Frame, FrameBound, Literal, SortKey, WindowCall } from '../plan/tree.js';
 import { mapChildren } from '../plan/walk.js';
 import type { Bound, Expression, ExpressionOf, Ordering, WindowSpec } from '../syntax/tree.js';
+import { isNumeric } from '../types/classes.js';
 import { type DataType, INT, sameType, typeName } from '../types/data-type.js';
-import { checkOrderable, isConstant, typeHas } from './checks.js';
+import { checkOrderable, hasMap, isConstant } from './checks.js';
 import { keyLabel } from './labels.js';
 import type { Context, Resolved } from './scope.js';
 
@@ -147,7 +148,7 @@ export function resolveOver(
   const spec = specOf(node, context);
   const partitions = spec.partitionBy.map((key) => resolve(key));
   const partitionBy = partitions.map(({ expr }) => expr);
-  if (partitionBy.some(({ type }) => typeHas(type, 'map'))) throw unsupported('PARTITION BY a map', place);
+  if (partitionBy.some(({ type }) => hasMap(type))) throw unsupported('PARTITION BY a map', place);
   const sorts = spec.orderBy.map(({ expr }) => resolve(expr));
   const orderBy = spec.orderBy.map((key, at) => sortKey(key, sorts[at].expr));
   const given = frameOf(spec, orderBy, resolve, context, place);

@@ -57,7 +57,8 @@ export class ExpressionWriter {
     const each = ({ expr, descending, nullsFirst }: SortKey): string => {
       const key = this.nullsFirstWithin(this.expr(expr), expr.type);
       // DuckDB rebuilds a column from its sort key, in which -0.0 has become 0.0.
-      const copy = expr.type.kind === 'float' || expr.type.kind === 'double' ? `${key} + ${duckLiteral(0, expr.type)}` : key;
+      const copy =
+        expr.type.kind === 'float' || expr.type.kind === 'double' ? `${key} + ${duckLiteral(0, expr.type)}` : key;
       return `${copy} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
     };
     return keys.map(each).join(', ');
@@ -188,7 +189,13 @@ export class ExpressionWriter {
 function guarded(call: AggregateCall): AggregateCall {
   const { filter } = call;
   if (!filter) return call;
-  const guard = (arg: Expr): Call => ({ kind: 'call', name: 'case', args: [filter, arg], type: arg.type, nullable: true });
+  const guard = (arg: Expr): Call => ({
+    kind: 'call',
+    name: 'case',
+    args: [filter, arg],
+    type: arg.type,
+    nullable: true,
+  });
   return { ...call, args: call.args.map((arg) => (mayFail(arg) ? guard(arg) : arg)) };
 }
 

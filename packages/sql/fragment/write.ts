@@ -243,9 +243,12 @@ export class PlanWriter extends ExpressionWriter {
     const select = `SELECT ${selectList(columnsOf(plan))} FROM`;
     const hasSubquery = condition !== undefined && contains(condition, ({ kind }) => kind === 'subquery');
     // Nor can it flatten most joins that use an outer query's columns.
-const own = new Set([...idsOf(left), ...idsOf(right)]);
-const isCorrelated = type === 'semi' || type === 'anti' ? outerReferencesOf(plan).size > 0 : type !== 'inner' && condition && !usesOnly(condition, own);
-if (!lateral && !hasSubquery && !isCorrelated) {
+    const own = new Set([...idsOf(left), ...idsOf(right)]);
+    const isCorrelated =
+      type === 'semi' || type === 'anti'
+        ? outerReferencesOf(plan).size > 0
+        : type !== 'inner' && condition && !usesOnly(condition, own);
+    if (!lateral && !hasSubquery && !isCorrelated) {
       const [leftIds, rightIds] = [idsOf(left), idsOf(right)];
       const parts = operandsOf('and', condition);
       const keys = parts.filter((part) => keyPair(part, leftIds, rightIds));
@@ -255,7 +258,8 @@ if (!lateral && !hasSubquery && !isCorrelated) {
       return `${select} ${this.from(left)} ${JOINS[type]} ${this.from(right)} ON ${on}`;
     }
     // DuckDB takes neither as the condition of an outer join, so it becomes a filter that sees the other side's row.
-    if (type === 'full') throw unsupported("This subquery or outer query's column in the condition of a full outer join");
+    if (type === 'full')
+      throw unsupported("This subquery or outer query's column in the condition of a full outer join");
     const [kept, other] = type === 'right' ? [right, left] : [left, right];
     const matches = this.from(condition ? { kind: 'filter', input: other, condition } : other);
     if (type === 'semi' || type === 'anti') {

@@ -16,7 +16,7 @@ const WITH_UNIT = new Map([
 /** The words that may stand for the commas between arguments. */
 const SEPARATORS = new Map([
   ['substring', ['FROM', 'FOR']],
-  ['substr', ['FROM', 'FOR']],
+
   ['overlay', ['PLACING', 'FROM', 'FOR']],
 ]);
 const TRIMS = { BOTH: 'trim', LEADING: 'ltrim', TRAILING: 'rtrim' };
@@ -54,10 +54,11 @@ function withUnit(c: Cursor, name: string, unitName: string): Call {
   return { ...call(unitName, stringLiteral(first.key), ...rest), label };
 }
 
-function plainCall(c: Cursor, name: string): Call {
+function plainCall(c: Cursor, written: string): Call {
   const isQuantified = ![')', ','].includes(c.peek(1).key);
   const distinct = isQuantified && c.acceptAny('DISTINCT', 'ALL') === 'DISTINCT';
-  const args = c.list(() => (name === 'struct' ? namedExpression(c) : argument(c)));
+  const args = c.list(() => (written === 'struct' ? namedExpression(c) : argument(c)));
+  const name = written === 'substr' && c.at('FROM') ? 'substring' : written;
   for (const word of SEPARATORS.get(name) ?? []) if (c.accept(word)) args.push(c.value());
   const [only] = args;
   const countsRows = name === 'count' && args.length === 1 && only?.kind === 'star' && only.qualifier.length === 0;
@@ -79,7 +80,7 @@ function insideBrackets(c: Cursor, name: string): Expression {
   }
   if (name === 'position') {
     const args = c.list(() => c.value());
-    return c.accept('IN') ? call(name, ...args, c.value()) : call(name, ...args);
+    return c.accept('IN') ? call('locate', ...args, c.value()) : call(name, ...args);
   }
   if (name === 'trim') return trim(c);
   const unitName = WITH_UNIT.get(name);

@@ -20,7 +20,9 @@ function aliased(c: Cursor, input: Relation, otherwise?: string): Relation {
 
 export function inlineTable(c: Cursor): Relation {
   const first = c.next();
-  const rows = c.list(() => c.expression()).map((row) => (row.kind === 'row' ? row.items : row.kind === 'call' && row.name === 'struct' ? row.args : [row]));
+  const rows = c
+    .list(() => c.expression())
+    .map((row) => (row.kind === 'row' ? row.items : row.kind === 'call' && row.name === 'struct' ? row.args : [row]));
   return aliased(c, { kind: 'values', rows, place: c.since(first) });
 }
 

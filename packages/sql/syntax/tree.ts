@@ -87,8 +87,8 @@ export interface Bindings {
   /** Temporary views, by their names in lower case. The catalog's views and tables are here under their full names. */
   readonly views: ReadonlyMap<string, Relation>;
   readonly parameters?: ReadonlyMap<string | number, Expression>;
-/** Inside a view: the temporary views that its text can mean. A later one does not hide its table. */
-readonly temporaries?: ReadonlySet<string>;
+  /** Inside a view: the temporary views that its text can mean. A later one does not hide its table. */
+  readonly temporaries?: ReadonlySet<string>;
 }
 
 interface Unary {
@@ -181,7 +181,7 @@ export type Relation = { readonly place?: Place; readonly timeZone?: string } & 
       readonly columns?: readonly string[];
 
       readonly temporaries: Bindings['temporaries'];
-readonly parameters?: Bindings['parameters'];
+      readonly parameters?: Bindings['parameters'];
     })
   /** What CREATE TABLE and INSERT keep: rows of constants. */
   | { readonly kind: 'constants'; readonly fields: readonly Field[]; readonly rows: readonly (readonly Value[])[] }
