@@ -39,7 +39,9 @@ class Lifter {
   /** By id, the items that are keys. An aggregate in ORDER BY sees such an item as its set has left it. */
   readonly keyItems = new Map<number, { number: number; key: Attribute }>();
   readonly sets: readonly Set<number>[] | undefined;
-  private readonly numbers = new Numbering();
+  /** Spark says of an ungrouped column in HAVING or ORDER BY that there is none. */
+isPastItems = false;
+private readonly numbers = new Numbering();
   private readonly inputIds: Set<number>;
 
   constructor(
@@ -89,7 +91,8 @@ class Lifter {
   private ungrouped({ name }: Attribute): Error {
     const message = `The column ${quoted(name)} is neither a key of GROUP BY nor inside an aggregate`;
     const hint = `Add it to GROUP BY, or write any_value(${name}).`;
-    return sqlError(this.keys.size > 0 ? 'MISSING_AGGREGATION' : 'MISSING_GROUP_BY', message, this.groups.place, hint);
+    const code = this.keys.size > 0 ? 'MISSING_AGGREGATION' : 'MISSING_GROUP_BY';
+return sqlError(this.isPastItems ? 'UNRESOLVED_COLUMN.WITH_SUGGESTION' : code, message, this.groups.place, hint);
   }
 
   private mark({ name, args, type, place }: AggregateCall, number: number): Attribute {
@@ -155,11 +158,14 @@ function overSets(input: Plan, lifter: Lifter, sets: readonly Set<number>[], pla
   return withoutSubqueries({ ...(substituted(over, copyOf) as typeof over), input: expand });
 }
 
-export function aggregated(input: Plan, groups: Groups, list: SelectList): Plan {
+export function aggregated(input: Plan, groups: Groups, list: SelectList, more: readonly Named[] = []): Plan {
   const lifter = new Lifter(input, groups);
-  const items = list.items.map((item) => ({ attribute: item.attribute, expr: lifter.item(item) }));
+  const lifted = (item: Named): Named => ({ attribute: item.attribute, expr: lifter.item(item) });
+const items = list.items.map(lifted);
   const generators = list.generators.map((generator) => ({ ...generator, rows: lifter.lift(generator.rows) }));
-  const having = list.having && lifter.lift(list.having);
+  lifter.isPastItems = true;
+for (const item of more) items.push(lifted(item));
+const having = list.having && lifter.lift(list.having);
   const [keys, aggregates] = [[...lifter.keys.values()], [...lifter.aggregates.values()]];
   // The one empty set gives a row even for no rows. Beside other sets, in Spark, it does not.
   const { sets } = lifter;

@@ -35,6 +35,7 @@ export function callLabel(call: ExpressionOf<'call'>, args: readonly string[], t
   return call.label?.(shown) ?? findFunction(name)?.label?.(shown, name, types) ?? `${name}(${shown.join(', ')})`;
 }
 
-export function keyLabel(label: string, { descending, nullsFirst }: SortKey): string {
+export function keyLabel(label: string, { descending, nullsFirst }: SortKey, isShort = false): string {
+if (isShort) return descending ? `${label} DESC` : label;
   return `${label} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
 }

@@ -109,19 +109,19 @@ export function findIn(scope: Scope, name: NameNode, context: Context): Resolved
   return withFields(columnValue({ ...column, attribute }), parts.slice(found[1]), context, place);
 }
 
-/** The first of `scopes` that has the name just once. */
+/** The first of `scopes` that has the name just once, and with the fields that follow it. */
 export function findInFirst(scopes: readonly Scope[], name: NameNode, context: Context): Resolved | undefined {
-  let ambiguity: unknown;
+  let failure: unknown;
   for (const scope of scopes) {
     try {
       const found = findIn(scope, name, context);
       if (found) return found;
     } catch (error) {
-      if (!(error instanceof SparkError && error.code === 'AMBIGUOUS_REFERENCE')) throw error;
-      ambiguity ??= error;
+      if (!(error instanceof SparkError && /^(AMBIGUOUS_REFERENCE|FIELD_NOT_FOUND|INVALID_EXTRACT_BASE_FIELD_TYPE)$/.test(error.code))) throw error;
+      failure ??= error;
     }
   }
-  if (ambiguity) throw ambiguity;
+  if (failure) throw failure;
   return undefined;
 }
 

@@ -14,6 +14,7 @@ import type { Context, Resolved } from './scope.js';
 
 type Resolve = (node: Expression) => Resolved;
 
+const WHOLE = 'BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING';
 const SO_FAR = 'BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW';
 
 export function sortKey({ descending, nullsFirst = !descending, expr: node }: Ordering, expr: Expr): SortKey {
@@ -161,7 +162,11 @@ export function resolveOver(
       'Leave the frame out.',
     );
   }
-  const over = (part: Expr): Expr => {
+  const isPartial = orderBy.length > 0 || (given && !given.label.endsWith(WHOLE));
+if (isPartial && (input.withinGroup || input.name === 'median')) {
+throw sqlError('INVALID_WINDOW_SPEC_FOR_AGGREGATION_FUNC', `${input.name} takes a window with no order or frame`, place);
+}
+const over = (part: Expr): Expr => {
     if (inner.args.includes(part)) return part;
     if (part.kind !== 'aggregate' && !isWindowFunction(part)) return mapChildren(part, over);
     const call = part as WindowCall['call'];
@@ -174,7 +179,7 @@ export function resolveOver(
     const frame = own ? undefined : given?.frame;
     return { kind: 'window', call, partitionBy, orderBy, frame, type: call.type, nullable: call.nullable };
   };
-  const usual = orderBy.length > 0 ? `RANGE ${SO_FAR}` : 'ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING';
+  const usual = orderBy.length > 0 ? `RANGE ${SO_FAR}` : `ROWS ${WHOLE}`;
   const clauses = [
     partitions.length > 0 && `PARTITION BY ${partitions.map(({ label }) => label).join(', ')}`,
     sorts.length > 0 && `ORDER BY ${sorts.map(({ label }, at) => keyLabel(label, orderBy[at])).join(', ')}`,

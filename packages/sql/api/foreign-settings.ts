@@ -22,6 +22,8 @@ const FIXED: Record<string, string> = {
   'legacy.timeParserPolicy': 'corrected',
   'legacy.ctePrecedencePolicy': 'corrected',
   preserveCharVarcharTypeInfo: 'false',
+binaryOutputStyle: 'hex_discrete',
+'timestampNanosTypes.enabled': 'false',
   'optimizer.decorrelateExistsIn.enabled': 'true',
   'optimizer.scalarSubqueryUseSingleJoin': 'true',
   'optimizer.pullOutNestedDataOuterRefExpressions.enabled': 'true',

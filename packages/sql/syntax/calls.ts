@@ -1,5 +1,5 @@
 // Calls of functions, with those that have a syntax of their own.
-import { sqlError } from '../errors.js';
+import { sqlError, unsupported } from '../errors.js';
 import { namedExpression, ordering, windowSpec } from './clauses.js';
 import { type Cursor, keys } from './cursor.js';
 import { dataType } from './data-types.js';
@@ -104,7 +104,9 @@ function withModifiers(c: Cursor, bare: Call): Call {
 export function functionCall(c: Cursor): Expression {
   const first = c.peek();
   const name = c.qualifiedName().join('.').toLowerCase();
-  const bare = c.bracketed(() => insideBrackets(c, name));
+  // These make a column of their name, whose absence would be reported first.
+if (name === 'window' || name === 'session_window') throw unsupported(`The function ${name}`, c.since(first));
+const bare = c.bracketed(() => insideBrackets(c, name));
   const input = { ...(bare.kind === 'call' ? withModifiers(c, bare) : bare), place: c.since(first) };
   const isWindowed = c.at('OVER') && (c.peek(1).key === '(' || (c.atIdentifier(1) && c.peek(1).key !== 'FROM'));
   if (!isWindowed) return input;

@@ -29,10 +29,10 @@ function withWindows(input: Relation, windows: Map<string, WindowSpec> | undefin
 function select(c: Cursor, source?: Relation): Relation {
   const first = c.next();
   const hinted = hints(c);
-  c.refuse('TRANSFORM with a script', 'TRANSFORM', '(', '*');
+  if (c.at('TRANSFORM', '(') && ['USING', 'ROW'].includes(c.afterBrackets(1).key)) c.refuse('TRANSFORM with a script');
   const isDistinct = ![',', 'FROM'].includes(c.peek(1).key) && c.acceptAny('DISTINCT', 'ALL') === 'DISTINCT';
   const items = c.list(() => namedExpression(c));
-  for (const word of ['USING', 'ROW']) c.refuse('TRANSFORM with a script', word);
+  
   const place = c.since(first);
   let input = lateralViews(c, source ?? (c.accept('FROM') ? from(c) : { kind: 'oneRow' }));
   if (c.accept('WHERE')) input = { kind: 'filter', input, condition: c.expression() };
@@ -54,7 +54,7 @@ function primary(c: Cursor): Relation {
   if (c.at('VALUES')) return inlineTable(c);
   if (c.at('(')) return c.bracketed(() => c.query());
   if (c.accept('TABLE')) return { kind: 'table', name: c.qualifiedName(), place: c.since(first) };
-  for (const word of ['INSERT', 'MERGE', 'UPDATE', 'DELETE']) c.refuse(`${word} in a query`, word);
+  for (const word of ['MAP', 'REDUCE', 'INSERT', 'MERGE', 'UPDATE', 'DELETE']) c.refuse(`${word} in a query`, word);
   if (!c.accept('FROM')) throw c.unexpected('a query');
   const source = from(c);
   return c.at('SELECT') ? select(c, source) : source;

@@ -13,7 +13,7 @@ export const CORE =
   string-functions timestamp try_arithmetic union using-join window subquery`.split(/\s+/);
 
 /** Spark's suite runs these with settings or functions that it makes outside the files. */
-const NEEDS_MORE = /^(nonansi|timestampNTZ|udf|udaf|udtf|scripting)\//;
+const NEEDS_MORE = /^(nonansi|timestampNTZ|udf|udaf|udtf|scripting)\/|^postgreSQL\/(date|interval)\.|^binary_/;
 
 export interface Case {
   /** From 1, within its file. */

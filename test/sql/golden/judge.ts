@@ -163,7 +163,7 @@ export async function runFile(parent: SparkSession, name: string): Promise<Outco
     if (key) refusedSettings.add(key);
     if (/^(use|set\s+time\s+zone)\s/i.test(one.sql)) refusedSettings.add(/^use/i.test(one.sql) ? 'USE' : ZONE);
     const changed =
-      /^(?=create|insert|alter|truncate|declare).*?\b(?:view|table|into|function|declare)\s+(?:(?:table|if not exists|or replace|variable)\s+)*`?([\w.]+)/is.exec(
+      /^(?=create|with|insert|alter|truncate|declare).*?\b(?:view|table|into|function|declare)\s+(?:(?:table|if not exists|or replace|variable)\s+)*`?([\w.]+)/is.exec(
         one.sql,
       )?.[1];
     if (!changed) continue;
