@@ -40,8 +40,8 @@ class Lifter {
   readonly keyItems = new Map<number, { number: number; key: Attribute }>();
   readonly sets: readonly Set<number>[] | undefined;
   /** Spark says of an ungrouped column in HAVING or ORDER BY that there is none. */
-isPastItems = false;
-private readonly numbers = new Numbering();
+  isPastItems = false;
+  private readonly numbers = new Numbering();
   private readonly inputIds: Set<number>;
 
   constructor(
@@ -92,7 +92,7 @@ private readonly numbers = new Numbering();
     const message = `The column ${quoted(name)} is neither a key of GROUP BY nor inside an aggregate`;
     const hint = `Add it to GROUP BY, or write any_value(${name}).`;
     const code = this.keys.size > 0 ? 'MISSING_AGGREGATION' : 'MISSING_GROUP_BY';
-return sqlError(this.isPastItems ? 'UNRESOLVED_COLUMN.WITH_SUGGESTION' : code, message, this.groups.place, hint);
+    return sqlError(this.isPastItems ? 'UNRESOLVED_COLUMN.WITH_SUGGESTION' : code, message, this.groups.place, hint);
   }
 
   private mark({ name, args, type, place }: AggregateCall, number: number): Attribute {
@@ -161,11 +161,11 @@ function overSets(input: Plan, lifter: Lifter, sets: readonly Set<number>[], pla
 export function aggregated(input: Plan, groups: Groups, list: SelectList, more: readonly Named[] = []): Plan {
   const lifter = new Lifter(input, groups);
   const lifted = (item: Named): Named => ({ attribute: item.attribute, expr: lifter.item(item) });
-const items = list.items.map(lifted);
+  const items = list.items.map(lifted);
   const generators = list.generators.map((generator) => ({ ...generator, rows: lifter.lift(generator.rows) }));
   lifter.isPastItems = true;
-for (const item of more) items.push(lifted(item));
-const having = list.having && lifter.lift(list.having);
+  for (const item of more) items.push(lifted(item));
+  const having = list.having && lifter.lift(list.having);
   const [keys, aggregates] = [[...lifter.keys.values()], [...lifter.aggregates.values()]];
   // The one empty set gives a row even for no rows. Beside other sets, in Spark, it does not.
   const { sets } = lifter;

@@ -1,5 +1,5 @@
 // Gives expressions their types and labels. Aggregates and windows stay in place, for the select list to lift.
-import { isNested } from '../types/classes.js';
+
 import { type Place, sqlError, unsupported } from '../errors.js';
 import type { UnboundLambda } from '../functions/entry.js';
 import {
@@ -16,6 +16,7 @@ import type { Attribute, Expr, Literal } from '../plan/tree.js';
 import { contains, referencesOf } from '../plan/walk.js';
 import { LIMITS, tooLarge } from '../syntax/limits.js';
 import type { Expression, ExpressionOf } from '../syntax/tree.js';
+import { isNested } from '../types/classes.js';
 import { BIGINT, STRING, TINYINT, VOID } from '../types/data-type.js';
 import { checkBoolean, hasAggregate, hasMap, hasWindow, isRandom } from './checks.js';
 import { callLabel, keyLabel, literalLabel, typeLabel } from './labels.js';
@@ -99,7 +100,9 @@ export class Expressions {
       }
       case 'cast': {
         const input = this.resolve(node.input);
-        const label = isNested(node.type) ? input.label : `${node.isTry ? 'TRY_' : ''}CAST(${input.label} AS ${typeLabel(node.type)})`;
+        const label = isNested(node.type)
+          ? input.label
+          : `${node.isTry ? 'TRY_' : ''}CAST(${input.label} AS ${typeLabel(node.type)})`;
         const name = input.column?.attribute.name;
         return { expr: resolveWrittenCast(input.expr, node.type, this.at(place), node.isTry), label, name };
       }
@@ -139,7 +142,13 @@ export class Expressions {
   private name(node: NameNode): Resolved {
     const { parts, place } = node;
     const parameter = node.of ? undefined : this.parameters.find(({ name }) => sameName(name, parts[0]));
-    if (parameter) return withFields({ expr: parameter, label: LAMBDA_VARIABLE, name: parts[0] }, parts.slice(1), this.context, place);
+    if (parameter)
+      return withFields(
+        { expr: parameter, label: LAMBDA_VARIABLE, name: parts[0] },
+        parts.slice(1),
+        this.context,
+        place,
+      );
     const own = this.names.find(node, this.isInAggregate);
     if (own) return own;
     if (parts.length === 1 && BARE_FUNCTIONS.test(parts[0])) {
@@ -278,8 +287,9 @@ export class Expressions {
       return { key: sortKey(key, expr), label };
     });
     const args = given.map(({ expr }) => expr);
-    if (distinct && args.some((arg) => arg.kind !== 'unboundLambda' && hasMap(arg.type))) throw unsupported('DISTINCT over maps', place);
-const modifiers = { distinct, ignoreNulls, filter: filter?.expr, order: keys?.map(({ key }) => key) };
+    if (distinct && args.some((arg) => arg.kind !== 'unboundLambda' && hasMap(arg.type)))
+      throw unsupported('DISTINCT over maps', place);
+    const modifiers = { distinct, ignoreNulls, filter: filter?.expr, order: keys?.map(({ key }) => key) };
     const expr = resolveCall(name, args, { ...this.at(place), ...modifiers });
     const labels = [
       callLabel(
@@ -287,7 +297,8 @@ const modifiers = { distinct, ignoreNulls, filter: filter?.expr, order: keys?.ma
         given.map(({ label }) => label),
         args.map((arg) => ('type' in arg ? arg.type : VOID)),
       ),
-      keys && `WITHIN GROUP (ORDER BY ${keys.map(({ key, label }) => keyLabel(label, key, name.startsWith('percentile'))).join(', ')})`,
+      keys &&
+        `WITHIN GROUP (ORDER BY ${keys.map(({ key, label }) => keyLabel(label, key, name.startsWith('percentile'))).join(', ')})`,
       filter && `FILTER (WHERE ${filter.label})`,
     ];
     return { expr, label: labels.filter(Boolean).join(' '), args };

@@ -36,6 +36,6 @@ export function callLabel(call: ExpressionOf<'call'>, args: readonly string[], t
 }
 
 export function keyLabel(label: string, { descending, nullsFirst }: SortKey, isShort = false): string {
-if (isShort) return descending ? `${label} DESC` : label;
+  if (isShort) return descending ? `${label} DESC` : label;
   return `${label} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
 }

@@ -117,7 +117,13 @@ export function findInFirst(scopes: readonly Scope[], name: NameNode, context: C
       const found = findIn(scope, name, context);
       if (found) return found;
     } catch (error) {
-      if (!(error instanceof SparkError && /^(AMBIGUOUS_REFERENCE|FIELD_NOT_FOUND|INVALID_EXTRACT_BASE_FIELD_TYPE)$/.test(error.code))) throw error;
+      if (
+        !(
+          error instanceof SparkError &&
+          /^(AMBIGUOUS_REFERENCE|FIELD_NOT_FOUND|INVALID_EXTRACT_BASE_FIELD_TYPE)$/.test(error.code)
+        )
+      )
+        throw error;
       failure ??= error;
     }
   }

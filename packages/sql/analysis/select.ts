@@ -238,7 +238,6 @@ export function select(node: Select, input: Scope, context: Context): Scope {
       });
   const columns = columnsOf(items);
   const having = node.having && havingOf(node.having, groups, adopted, input, { plan: input.plan, columns }, context);
-  const extend = (more: readonly Named[]) =>
-    aggregated(input.plan, groups, { items, generators, having }, more);
+  const extend = (more: readonly Named[]) => aggregated(input.plan, groups, { items, generators, having }, more);
   return { plan: extend([]), columns, grouped: { input, extend } };
 }

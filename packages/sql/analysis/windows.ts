@@ -163,10 +163,14 @@ export function resolveOver(
     );
   }
   const isPartial = orderBy.length > 0 || (given && !given.label.endsWith(WHOLE));
-if (isPartial && (input.withinGroup || input.name === 'median')) {
-throw sqlError('INVALID_WINDOW_SPEC_FOR_AGGREGATION_FUNC', `${input.name} takes a window with no order or frame`, place);
-}
-const over = (part: Expr): Expr => {
+  if (isPartial && (input.withinGroup || input.name === 'median')) {
+    throw sqlError(
+      'INVALID_WINDOW_SPEC_FOR_AGGREGATION_FUNC',
+      `${input.name} takes a window with no order or frame`,
+      place,
+    );
+  }
+  const over = (part: Expr): Expr => {
     if (inner.args.includes(part)) return part;
     if (part.kind !== 'aggregate' && !isWindowFunction(part)) return mapChildren(part, over);
     const call = part as WindowCall['call'];

@@ -105,8 +105,8 @@ export function functionCall(c: Cursor): Expression {
   const first = c.peek();
   const name = c.qualifiedName().join('.').toLowerCase();
   // These make a column of their name, whose absence would be reported first.
-if (name === 'window' || name === 'session_window') throw unsupported(`The function ${name}`, c.since(first));
-const bare = c.bracketed(() => insideBrackets(c, name));
+  if (name === 'window' || name === 'session_window') throw unsupported(`The function ${name}`, c.since(first));
+  const bare = c.bracketed(() => insideBrackets(c, name));
   const input = { ...(bare.kind === 'call' ? withModifiers(c, bare) : bare), place: c.since(first) };
   const isWindowed = c.at('OVER') && (c.peek(1).key === '(' || (c.atIdentifier(1) && c.peek(1).key !== 'FROM'));
   if (!isWindowed) return input;

@@ -32,7 +32,7 @@ function select(c: Cursor, source?: Relation): Relation {
   if (c.at('TRANSFORM', '(') && ['USING', 'ROW'].includes(c.afterBrackets(1).key)) c.refuse('TRANSFORM with a script');
   const isDistinct = ![',', 'FROM'].includes(c.peek(1).key) && c.acceptAny('DISTINCT', 'ALL') === 'DISTINCT';
   const items = c.list(() => namedExpression(c));
-  
+
   const place = c.since(first);
   let input = lateralViews(c, source ?? (c.accept('FROM') ? from(c) : { kind: 'oneRow' }));
   if (c.accept('WHERE')) input = { kind: 'filter', input, condition: c.expression() };

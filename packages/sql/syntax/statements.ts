@@ -11,8 +11,8 @@ const TIME_ZONE = 'spark.sql.session.timeZone';
 function commented(c: Cursor): string {
   const name = c.identifier();
   if (c.accept('COMMENT')) c.string();
-if (c.atIdentifier()) c.refuse('CREATE VIEW with types');
-return name;
+  if (c.atIdentifier()) c.refuse('CREATE VIEW with types');
+  return name;
 }
 
 function createTable(c: Cursor): Command {

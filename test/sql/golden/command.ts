@@ -1,6 +1,8 @@
 // Runs Spark's golden files, and counts how the statements went.
 //   npm run sql:golden -- [FILE or FOLDER ...] [--all] [--show wrong,lax,error,refused,names,open,class] [--lines 12]
+//     [--layout broadcasts|exchanges]
 // With no file it runs those on the core of the language. `class` shows failures whose class is not Spark's.
+import { LAYOUTS } from '../layouts.js';
 import { parseArgs } from 'node:util';
 import { SparkSession } from 'sparklet/sql';
 import { CORE, fileNames } from './files.js';
@@ -10,10 +12,12 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     all: { type: 'boolean' },
+layout: { type: 'string', default: 'one task' },
     show: { type: 'string', default: 'wrong,lax' },
     lines: { type: 'string', default: '12' },
   },
 });
+if (!Object.hasOwn(LAYOUTS, values.layout)) throw new Error(`A layout is one of ${Object.keys(LAYOUTS).join(', ')}`);
 const shown = values.show.split(',');
 
 function cut(text: string): string {
@@ -32,7 +36,7 @@ const spark = SparkSession.builder().master('local[1]').config('spark.ui.enabled
 const all: Outcome[] = [];
 try {
   for (const name of fileNames(values.all ? undefined : positionals.length > 0 ? positionals : CORE)) {
-    const outcomes = await runFile(spark, name);
+    const outcomes = await runFile(spark, name, LAYOUTS[values.layout]);
     all.push(...outcomes);
     for (const { verdict, number, sql, schema, output, error, actual, code } of outcomes) {
       const kind = verdict === 'right' && code !== error && /^[A-Z]/.test(error ?? '') ? 'class' : verdict;

@@ -1,4 +1,5 @@
 // Runs one golden file in a session of its own, and sorts its statements by how they went.
+import { sessionWith } from '../layouts.js';
 import type { SparkSession } from 'sparklet/sql';
 import { parseStatement } from '../../../packages/sql/syntax/parser.js';
 import type { Relation } from '../../../packages/sql/syntax/tree.js';
@@ -117,9 +118,7 @@ async function compare(spark: SparkSession, one: Case): Promise<Pick<Outcome, 'v
   return { verdict: schema === expectedSchema ? 'right' : 'names', actual };
 }
 
-export async function runFile(parent: SparkSession, name: string): Promise<Outcome[]> {
-  const spark = parent.newSession();
-  spark.conf.set(ZONE, 'America/Los_Angeles');
+export async function runFile(parent: SparkSession, name: string, settings = {}): Promise<Outcome[]> { const spark = sessionWith(parent, { ...settings, [ZONE]: 'America/Los_Angeles' });
   const cases = casesOf(name);
   makeTables(spark, cases.map(({ sql }) => sql.toLowerCase()).join());
   // After a refusal, Spark's state is not ours: these are the settings and the tables that differ.
