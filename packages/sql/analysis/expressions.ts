@@ -19,7 +19,7 @@ import type { Expression, ExpressionOf } from '../syntax/tree.js';
 import { isNested } from '../types/classes.js';
 import { BIGINT, STRING, TINYINT, VOID } from '../types/data-type.js';
 import { checkBoolean, hasAggregate, hasMap, hasWindow, isRandom } from './checks.js';
-import { callLabel, keyLabel, literalLabel, typeLabel } from './labels.js';
+import { callLabel, literalLabel, nullsLabel, typeLabel, withinGroupLabel } from './labels.js';
 import { expandStar, fromOuter, unresolved, withFields } from './names.js';
 import { type Context, type NameNode, type Names, quoted, type Resolved, sameName } from './scope.js';
 import { resolveSubquery } from './subqueries.js';
@@ -297,8 +297,8 @@ export class Expressions {
         given.map(({ label }) => label),
         args.map((arg) => ('type' in arg ? arg.type : VOID)),
       ),
-      keys &&
-        `WITHIN GROUP (ORDER BY ${keys.map(({ key, label }) => keyLabel(label, key, name.startsWith('percentile'))).join(', ')})`,
+      keys && withinGroupLabel(name, keys),
+      nullsLabel(name, ignoreNulls),
       filter && `FILTER (WHERE ${filter.label})`,
     ];
     return { expr, label: labels.filter(Boolean).join(' '), args };

@@ -35,7 +35,20 @@ export function callLabel(call: ExpressionOf<'call'>, args: readonly string[], t
   return call.label?.(shown) ?? findFunction(name)?.label?.(shown, name, types) ?? `${name}(${shown.join(', ')})`;
 }
 
-export function keyLabel(label: string, { descending, nullsFirst }: SortKey, isShort = false): string {
-  if (isShort) return descending ? `${label} DESC` : label;
+export function keyLabel(label: string, { descending, nullsFirst }: SortKey): string {
   return `${label} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+}
+
+/** Spark shows the whole key only for `listagg`, and turns that of `mode` around. */
+export function withinGroupLabel(name: string, keys: readonly { key: SortKey; label: string }[]): string {
+  const shown = keys.map(({ key, label }) => {
+    if (name !== 'mode' && !name.startsWith('percentile')) return keyLabel(label, key);
+    return key.descending === (name === 'mode') ? label : `${label} DESC`;
+  });
+  return `WITHIN GROUP (ORDER BY ${shown.join(', ')})`;
+}
+
+export function nullsLabel(name: string, ignoreNulls: boolean | undefined): string | undefined {
+  if (name === 'nth_value' && ignoreNulls) return 'ignore nulls';
+  return ignoreNulls === false && /^(collect_|array_agg)/.test(name) ? 'RESPECT NULLS' : undefined;
 }

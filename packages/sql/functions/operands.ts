@@ -35,11 +35,12 @@ export function operands(args: readonly Expr[], resolver: Resolver, keepDecimals
     return [resolver.cast(left, a), resolver.cast(right, b)];
   const type = sameShape(a, b) ? a : isNested(a) && !widensWithin(a, b) ? undefined : widerType(a, b);
   if (type) return [resolver.cast(left, type), resolver.cast(right, type)];
-  throw mismatch(
-    resolver,
-    'BINARY_OP_DIFF_TYPES',
-    `${typeName(left.type)} and ${typeName(right.type)} do not go together`,
-  );
+  throw unlikeOperands(resolver, args);
+}
+
+export function unlikeOperands(resolver: Resolver, args: readonly Expr[]): Error {
+  const types = args.map(({ type }) => typeName(type));
+  return mismatch(resolver, 'BINARY_OP_DIFF_TYPES', `${types.join(' and ')} do not go together`);
 }
 
 export function wrongOperands(resolver: Resolver, type: DataType, wanted: string): Error {

@@ -96,7 +96,7 @@ export const predicates: FunctionEntry[] = group('Predicates', [
     ["SELECT 1 = '1'", 'true'],
   ),
   comparison('<', (order) => order < 0, 'Strings compare by their bytes in UTF-8.', ["SELECT 'Z' < 'a'", 'true']),
-  comparison('<=', (order) => order <= 0, 'Less or equal.', ['SELECT 2 <= 1.5', 'false']),
+  comparison('<=', (order) => order <= 0, 'Less or equal.', ['SELECT 2.5 <= 1.5', 'false']),
   comparison('>', (order) => order > 0, 'NaN is greater than every other number.', [
     "SELECT double('NaN') > 1e308",
     'true',

@@ -136,6 +136,7 @@ function fieldAt({ fields }: TypeOf<'struct'>, key: Expr, place: Place | undefin
 export function resolveExtract(input: Expr, key: Expr, context: CallContext): Expr {
   const { type, nullable } = input;
   const { place } = context;
+  if (type.kind === 'void') return input;
   const call = { kind: 'call', args: [input], place } as const;
   if (type.kind === 'struct') {
     const at = fieldAt(type, key, place);

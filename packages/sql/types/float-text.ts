@@ -17,6 +17,14 @@ function digitsOf(whole: bigint, exponent: number): Digits {
   return [String(whole).replace(/0+$/, ''), exponent + String(whole).length - 1];
 }
 
+/** By the tangent to the logarithm at 1.5. */
+function guessedExponent(fraction: bigint, power: number): number {
+  const bits = fraction.toString(2).length - 1;
+  return Math.floor(
+    (Number(fraction) / 2 ** bits - 1.5) / (1.5 * Math.LN10) + Math.log10(1.5) + (bits + power) * Math.log10(2),
+  );
+}
+
 /** Takes digits until what is left is within half the way to a neighbour. */
 function generate(size: number, fraction: bigint, power: number): Digits {
   let exponent = Number(size.toExponential(40).split('e')[1]);
@@ -27,12 +35,14 @@ function generate(size: number, fraction: bigint, power: number): Digits {
   while (((rest | margin | unit) & 1n) === 0n) [rest, margin, unit] = [rest >> 1n, margin >> 1n, unit >> 1n];
   // Java tests the upper margin in one way for numbers that fit a long, and in another for the rest.
   const slack = 10n * unit < 1n << 63n ? 0n : 1n;
-  const isScientific = exponent < -3 || exponent >= 8;
+  // Scientific notation gets two digits. If Java guessed the exponent too high, a carry may make the first.
+  const carries = guessedExponent(fraction, power) > exponent && rest + margin > 10n * unit;
+  const needsTwo = (exponent < -3 || exponent >= 8) && !carries;
   for (let whole = 0n, count = 1; ; count++, exponent--, rest *= 10n, margin *= 10n) {
     whole = whole * 10n + rest / unit;
     rest %= unit;
     const [isLow, isHigh] = [rest < margin, rest + margin + slack > unit];
-    if (!(isLow || isHigh) || (count === 1 && isScientific)) continue;
+    if (!(isLow || isHigh) || (count === 1 && needsTwo)) continue;
     const isNearer = 2n * rest > unit || (2n * rest === unit && whole % 2n === 1n);
     return digitsOf(isHigh && (!isLow || isNearer) ? whole + 1n : whole, exponent);
   }

@@ -36,7 +36,7 @@ function measured(value: Expr, resolver: Resolver): Expr {
 function interpolated(fraction: string, type: DataType): string {
   const at = `((len(sorted) - 1) * ${fraction})`;
   const [low, high] = ['floor', 'ceil'].map((side) => `CAST(sorted[CAST(${side}(${at}) AS BIGINT) + 1] AS DOUBLE)`);
-  const value = `CASE WHEN ${low} = ${high} THEN ${low} ELSE (ceil(${at}) - ${at}) * ${low} + (${at} - floor(${at})) * ${high} END`;
+  const value = `CASE WHEN ${low} = ${high} THEN ${low} ELSE ${low} + (${at} - floor(${at})) * (${high} - ${low}) END`;
   return isAnsiInterval(type) ? `trunc(${value})` : value;
 }
 
@@ -120,7 +120,12 @@ export const percentiles: Declared[] = [
       const level = accuracy ? Number(constant(accuracy, resolver, 'the accuracy')) : 1;
       if (level < 1 || level >= 2 ** 31)
         throw mismatch(resolver, 'VALUE_OUT_OF_RANGE', 'the accuracy must be a positive int');
-      return typing(value, fractionsOf(fractions, resolver));
+      // Spark's sketch holds doubles.
+      const isLong = value.type.kind === 'bigint' || (value.type.kind === 'decimal' && value.type.precision > 15);
+      return typing(
+        isLong ? resolver.cast(resolver.cast(value, DOUBLE), value.type) : value,
+        fractionsOf(fractions, resolver),
+      );
     },
     sql: translation(ranked),
   },

@@ -63,14 +63,14 @@ function extremeBy(name: 'min' | 'max', doc: string, result: string): Declared {
     },
     sql([x, key], { args, type }, writer, part) {
       const keyType = args[1].type;
-      const pair = `struct_pack(f0 := ${writer.sortKey(key, keyType)}, f1 := ${x})`;
-      const best = idempotent(
-        name,
-        pair,
-        `STRUCT(f0 ${writer.type(keyType)}, f1 ${writer.type(type)})`,
-        `${key} IS NOT NULL`,
-      );
-      return `struct_extract(${part(isNested(keyType) ? { ...best, merge: undefined } : best)}, 'f1')`;
+      // In a struct that DuckDB compares, -0.0 becomes 0.0, so the sign travels beside it.
+      const sign = isFloating(type) ? `signbit(${x})` : 'false';
+      const row = `struct_pack(f0 := ${writer.sortKey(key, keyType)}, f1 := ${x}, f2 := ${sign})`;
+      const as = `STRUCT(f0 ${writer.type(keyType)}, f1 ${writer.type(type)}, f2 BOOLEAN)`;
+      const whole = idempotent(name, row, as, `${key} IS NOT NULL`);
+      const best = part(isNested(keyType) ? { ...whole, merge: undefined } : whole);
+      const value = `struct_extract(${best}, 'f1')`;
+      return isFloating(type) ? `CASE WHEN struct_extract(${best}, 'f2') THEN -abs(${value}) ELSE ${value} END` : value;
     },
   };
 }
@@ -159,9 +159,10 @@ function modeTyping(given: readonly Expr[], resolver: Resolver): Typing {
     throw withinGroupError(resolver, 'WRONG_NUM_ORDERINGS', 'takes an argument or WITHIN GROUP');
   const { expr, descending } = given.length === 0 ? onlyKey(resolver) : { expr: given[0], descending: false };
   if (hasType(expr.type, ({ kind }) => kind === 'map')) throw unsupported('The mode of maps', resolver.place);
-  const isSettled =
-    given.length === 0 ||
-    (given.length === 2 && constant(coerce(given, resolver, ['any', BOOLEAN])[1], resolver, 'deterministic') === true);
+  if (resolver.distinct) throw withinGroupError(resolver, 'DISTINCT_UNSUPPORTED', 'does not take DISTINCT');
+  const flag = given[1] && coerce(given, resolver, ['any', BOOLEAN], { strict: true })[1];
+  const isSettled = flag ? constant(flag, resolver, 'deterministic') : given.length === 0;
+  if (isSettled === null) throw mismatch(resolver, 'UNEXPECTED_NULL', 'deterministic must not be null');
   return { args: [expr], type: expr.type, options: { tie: isSettled ? (descending ? 'DESC' : 'ASC') : '' } };
 }
 
@@ -216,16 +217,16 @@ export const picks: Declared[] = [
     name: 'mode',
     clauses: ['WITHIN GROUP'],
     signature: 'mode(x[, deterministic])',
-    doc: 'The most frequent value. With `deterministic`, a tie goes to the least. Also `mode() WITHIN GROUP (ORDER BY x)`.',
+    doc: 'The most frequent value. A tie goes to any of them, or with `deterministic` to the least. Also `mode() WITHIN GROUP (ORDER BY x)`.',
     example: [`SELECT mode(x) ${NUMBERS}`, '6'],
+    label: ([x = '', isSettled]) => (isSettled === 'true' ? `mode() WITHIN GROUP (ORDER BY ${x} DESC)` : `mode(${x})`),
     resolve: modeTyping,
-    // DuckDB gives a tie to the value that it saw first.
-    sql: ([x], { type, options }, writer, part) =>
-      part({
-        name: 'mode',
-        args: [x],
-        orderBy: options?.tie ? `${writer.sortKey(x, type)} ${options.tie}` : undefined,
-      }),
+    sql([x], { type, options }, writer, part) {
+      // DuckDB gives a tie to the value that it saw first, and takes NaNs as equal only inside a struct.
+      const orderBy = options?.tie ? `${writer.sortKey(x, type)} ${options.tie}` : undefined;
+      if (!isFloating(type)) return part({ name: 'mode', args: [x], orderBy });
+      return `struct_extract(${part({ name: 'mode', args: [`struct_pack(f0 := ${x})`], orderBy, filter: `${x} IS NOT NULL` })}, 'f0')`;
+    },
   },
   {
     kind: 'aggregate',

@@ -2,11 +2,13 @@
 import { unsupported } from '../../errors.js';
 import { arrayType, BIGINT, DOUBLE } from '../../types/data-type.js';
 import type { Value } from '../../types/value.js';
-import { type Declared, shaped, takes } from '../declare.js';
-import type { AggregatePart, FunctionEntry, SqlWriter } from '../entry.js';
+import { coerce, type Declared, shaped, takes } from '../declare.js';
+import type { AggregatePart, FunctionEntry } from '../entry.js';
 import { internal } from '../internals.js';
-import { allPresent, countPart, sumPart } from './sums.js';
+import { allPresent, averageSql, averageType, countPart, sumPart } from './sums.js';
 
+/** Skewness and kurtosis take a group's values through the engine thread's heap. */
+const MAX_LISTED = 10_000_000;
 const ONE = 'FROM VALUES (1), (2), (6) AS t(x)';
 const TWO = 'FROM VALUES (1, 1), (5, 3), (9, NULL) AS t(y, x)';
 
@@ -52,15 +54,22 @@ function shape(name: string, doc: string, result: string): Declared {
     kind: 'aggregate',
     name,
     signature: `${name}(x)`,
-    doc: `${doc} A group's values must fit in memory.`,
+    doc: `${doc} A group may have at most ${MAX_LISTED / 1e6} million values.`,
     example: [`SELECT round(${name}(x), 3) ${ONE}`, result],
     resolve: takes([DOUBLE], DOUBLE, { nullable: true }),
-    sql: ([x], _, writer, part) =>
-      writer.fallback('shape_of_list', [part({ name: 'list', args: [x], filter: `${x} IS NOT NULL` })], {
+    sql([x], _, writer, part) {
+      const list = part({ name: 'list', args: [x], filter: `${x} IS NOT NULL` });
+      const tooMany = writer.fail(
+        'UNSUPPORTED_FEATURE',
+        `'${name} of more than ${MAX_LISTED} values is not supported'`,
+      );
+      const result = writer.fallback('shape_of_list', [list], {
         argTypes: [arrayType(DOUBLE)],
         type: DOUBLE,
         options: { name },
-      }),
+      });
+      return `CASE WHEN len(${list}) > ${MAX_LISTED} THEN ${tooMany} ELSE ${result} END`;
+    },
   };
 }
 
@@ -84,12 +93,7 @@ function momentsOf([y, x]: readonly string[], part: (part: AggregatePart) => str
   };
 }
 
-function paired(
-  name: string,
-  doc: string,
-  result: string,
-  sql: (moments: Moments, writer: SqlWriter) => string,
-): Declared {
+function paired(name: string, doc: string, result: string, sql: (moments: Moments) => string): Declared {
   const isCount = name === 'regr_count';
   const typing = takes([DOUBLE, DOUBLE], isCount ? BIGINT : DOUBLE, { nullable: !isCount });
   return {
@@ -103,15 +107,31 @@ function paired(
         throw unsupported(`${name}(DISTINCT …)`, resolver.place, 'Select the distinct pairs in a subquery.');
       return typing(args, resolver);
     },
-    sql: (args, _, writer, part) => sql(momentsOf(args, part), writer),
+    sql: (args, _, __, part) => sql(momentsOf(args, part)),
   };
 }
 
-function correlation(m: Moments, writer: SqlWriter): string {
+function correlation(m: Moments): string {
   const n = m.count();
   const [xx, xy, yy] = (['xx', 'xy', 'yy'] as const).map((of) => `(${m.product(of)} * ${n})`);
-  const failed = writer.fail('DIVIDE_BY_ZERO', "'corr divides by zero, since one side is constant'");
-  return `CASE WHEN ${n} < 2 THEN NULL WHEN ${xx} * ${yy} = 0 THEN ${failed} ELSE ${xy} / sqrt(${xx} * ${yy}) END`;
+  return `CASE WHEN ${n} > 1 THEN ${xy} / nullif(sqrt(${xx} * ${yy}), 0) END`;
+}
+
+function pairedMean(of: 'x' | 'y', result: string): Declared {
+  const name = `regr_avg${of}`;
+  return {
+    kind: 'aggregate',
+    name,
+    signature: `${name}(y, x)`,
+    doc: `The mean of \`${of}\`.`,
+    example: [`SELECT ${name}(y, x) ${TWO}`, result],
+    resolve(given, resolver) {
+      const [y, x] = coerce(given, resolver, ['numeric', 'numeric']);
+      const [value, other] = of === 'x' ? [x, y] : [y, x];
+      return { args: [resolver.call('case', resolver.call('isnotnull', other), value)], type: averageType(value.type) };
+    },
+    sql: ([value], call, writer, part) => averageSql(value, call, writer, part, false),
+  };
 }
 
 function slope(m: Moments): string {
@@ -139,8 +159,8 @@ export const statistics: Declared[] = [
   paired('covar_pop', 'The covariance of a population.', '2.0', (m) => m.product('xy')),
   paired('corr', "Pearson's correlation.", '1.0', correlation),
   paired('regr_count', 'How many rows have both.', '2', (m) => m.count()),
-  paired('regr_avgx', 'The mean of `x`.', '2.0', (m) => m.mean('x')),
-  paired('regr_avgy', 'The mean of `y`.', '3.0', (m) => m.mean('y')),
+  pairedMean('x', '2.0'),
+  pairedMean('y', '3.0'),
   paired('regr_sxx', 'The sum of the squared deviations of `x`.', '2.0', (m) => `${m.product('xx')} * ${m.count()}`),
   paired('regr_syy', 'The sum of the squared deviations of `y`.', '8.0', (m) => `${m.product('yy')} * ${m.count()}`),
   paired('regr_sxy', 'The sum of the products of the deviations.', '4.0', (m) => `${m.product('xy')} * ${m.count()}`),

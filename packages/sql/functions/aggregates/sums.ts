@@ -1,11 +1,11 @@
 // Counts, sums and averages.
-import type { AggregateCall } from '../../plan/tree.js';
+import type { AggregateCall, Expr } from '../../plan/tree.js';
 import { isAnsiInterval, isIntegral, MAX_PRECISION } from '../../types/classes.js';
 import { BIGINT, BOOLEAN, type DataType, DOUBLE, decimalType, typeName } from '../../types/data-type.js';
 import { boundedDecimal, type Decimal, powerOfTen } from '../../types/decimal.js';
 import { castSql } from '../casts/translate.js';
 import { type Declared, takes } from '../declare.js';
-import type { AggregatePart, SqlWriter } from '../entry.js';
+import type { AggregatePart, Resolver, SqlWriter, Typing } from '../entry.js';
 import { narrowSql, quotientSql, roundedQuotient } from '../numbers/decimal-sql.js';
 
 type Part = (part: AggregatePart) => string;
@@ -50,18 +50,28 @@ function checked(sum: string, type: DataType, writer: SqlWriter, isTry: boolean)
   return `CASE WHEN ${isOver} THEN ${failed} ELSE ${cast} END`;
 }
 
+/** A timestamp counts as its seconds. */
+function summing(result: (type: DataType) => DataType): (args: readonly Expr[], resolver: Resolver) => Typing {
+  const rule = takes([SUMMABLE], result, { nullable: true });
+  return (args, resolver) =>
+    rule(
+      args.map((arg) => (arg.type.kind === 'timestamp' ? resolver.cast(arg, DOUBLE) : arg)),
+      resolver,
+    );
+}
+
 function sumType(type: DataType): DataType {
   if (type.kind === 'decimal') return boundedDecimal(type.precision + 10, type.scale);
   return isIntegral(type) ? BIGINT : isAnsiInterval(type) ? type : DOUBLE;
 }
 
-function averageType(type: DataType): DataType {
+export function averageType(type: DataType): DataType {
   if (type.kind === 'decimal') return boundedDecimal(type.precision + 4, type.scale + 4);
   if (type.kind === 'yearMonthInterval') return { ...type, start: 'year', end: 'month' };
   return type.kind === 'dayTimeInterval' ? { ...type, start: 'day', end: 'second' } : DOUBLE;
 }
 
-function averageSql(
+export function averageSql(
   arg: string,
   { args, type, distinct }: AggregateCall,
   writer: SqlWriter,
@@ -100,7 +110,7 @@ function sum(name: string, doc: string, example: [string, string]): Declared {
     signature: `${name}(x)`,
     doc,
     example,
-    resolve: takes([SUMMABLE], sumType, { nullable: true }),
+    resolve: summing(sumType),
     sql: ([arg], call, writer, part) =>
       checked(part(sumPart(addend(arg, call, writer), call.args[0].type)), call.type, writer, name === 'try_sum'),
   };
@@ -114,7 +124,7 @@ function average(name: string, doc: string, example: [string, string]): Declared
     signature: `${name}(x)`,
     doc,
     example,
-    resolve: takes([SUMMABLE], averageType, { nullable: true }),
+    resolve: summing(averageType),
     sql: ([arg], call, writer, part) => averageSql(addend(arg, call, writer), call, writer, part, name === 'try_avg'),
   };
 }

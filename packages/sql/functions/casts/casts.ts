@@ -60,7 +60,7 @@ export const casts: FunctionEntry[] = group('Conversion', [
     name: 'typeof',
     signature: 'typeof(expr)',
     doc: 'The name of its type.',
-    example: ['SELECT typeof(1.5 * 2)', 'decimal(4,1)'],
+    example: ['SELECT typeof(1.5 * 0.25)', 'decimal(5,3)'],
     resolve(args, resolver) {
       checkCount(args, resolver, 1);
       return literal(T.typeName(args[0].type), T.STRING);

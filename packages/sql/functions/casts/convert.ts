@@ -13,7 +13,7 @@ import { type AnsiInterval, FIELD_SIZES, parseCalendarInterval, parseInterval } 
 import { valueText } from '../../types/text.js';
 import type { Value } from '../../types/value.js';
 import { failure } from '../declare.js';
-import { innerPairs, sameShape } from './rules.js';
+import { goesByDouble, innerPairs, sameShape } from './rules.js';
 
 /** Undefined for a value that cannot be cast. */
 type Attempt = (value: never) => Value | undefined;
@@ -91,10 +91,15 @@ function fromString(to: DataType, timeZone: string): (text: string) => Value | u
   }
 }
 
+/** Without what is finer than its last field. */
+function toInterval(value: bigint, to: AnsiInterval): Value | undefined {
+  return narrowed(to.end === 'second' ? value : value - (value % FIELD_SIZES[to.end]), to);
+}
+
 /** From an integer or a decimal. */
 function fromExact(scale: number, to: DataType, isDecimal: boolean): (value: bigint) => Value | undefined {
   if (isIntegral(to)) return (value) => narrowed(rescale(value, scale, 0, 'down'), to);
-  if (isAnsiInterval(to)) return (value) => narrowed(rescale(value * FIELD_SIZES[to.end], scale, 0), to);
+  if (isAnsiInterval(to)) return (value) => toInterval(rescale(value * FIELD_SIZES[to.end], scale, 0), to);
   if (to.kind === 'decimal') return (value) => toDecimal([value, scale], to);
   if (to.kind === 'boolean') return (value) => value !== 0n;
   if (to.kind === 'double') return (value) => Number(`${value}e-${scale}`);
@@ -116,7 +121,8 @@ function fromDouble(to: DataType): (value: number) => Value | undefined {
 
 function fromDatetime(from: DataType, to: DataType, timeZone: string): (value: number | bigint) => Value | undefined {
   if (isIntegral(to)) return (value) => narrowed(floorDiv(value as bigint, SECOND), to);
-  if (isFloating(to) || to.kind === 'decimal') return (value) => fromDouble(to)(Number(value) / 1e6);
+  if (to.kind === 'decimal') return (value) => toDecimal([value as bigint, 6], to);
+  if (isFloating(to)) return (value) => fromDouble(to)(Number(value) / 1e6);
   const zone = zoneOf(timeZone);
   return (value) => {
     const wall = typeof value === 'number' ? wallOf(value) : from.kind === 'timestamp' ? toWall(value, zone) : value;
@@ -125,8 +131,7 @@ function fromDatetime(from: DataType, to: DataType, timeZone: string): (value: n
 }
 
 function fromInterval({ end }: AnsiInterval, to: DataType): (value: bigint) => Value | undefined {
-  if (isAnsiInterval(to))
-    return (value) => narrowed(value - (to.end === 'second' ? 0n : value % FIELD_SIZES[to.end]), to);
+  if (isAnsiInterval(to)) return (value) => toInterval(value, to);
   if (to.kind === 'decimal' && end === 'second') return fromExact(6, to, true);
   return (value) => fromExact(0, to, false)(value / FIELD_SIZES[end]);
 }
@@ -147,6 +152,7 @@ function toText(from: DataType, timeZone: string): Attempt {
 function attempt(from: DataType, to: DataType, timeZone: string): Attempt {
   if (to.kind === 'string') return toText(from, timeZone);
   if (from.kind === 'string') return fromString(to, timeZone);
+  if (goesByDouble(from, to)) return (value: bigint) => fromDouble(to)(Number(`${value}e-${(from as Decimal).scale}`));
   if (from.kind === 'decimal') return fromExact(from.scale, to, true);
   if (isFloating(from)) return fromDouble(to);
   if (!isAnsiInterval(from) && !isIntegral(from) && from.kind !== 'boolean') return fromDatetime(from, to, timeZone);

@@ -22,6 +22,11 @@ export function sameShape(a: DataType, b: DataType): boolean {
   return isNested(a) ? (innerPairs(a, b)?.every((pair) => sameShape(...pair)) ?? false) : typeName(a) === typeName(b);
 }
 
+/** Spark takes the whole part of a long decimal from the nearest double, which may be the next integer. */
+export function goesByDouble(from: DataType, to: DataType): boolean {
+  return from.kind === 'decimal' && from.precision > 18 && isIntegral(to) && to.kind !== 'bigint';
+}
+
 function isExact(type: DataType): boolean {
   return isIntegral(type) || type.kind === 'decimal';
 }

@@ -4,7 +4,7 @@ import { type DataType, DOUBLE } from '../../types/data-type.js';
 import { zoneOf } from '../../types/datetime-zones.js';
 import { type Decimal, wholeDigits } from '../../types/decimal.js';
 import type { SqlWriter } from '../entry.js';
-import { sameShape } from './rules.js';
+import { goesByDouble, sameShape } from './rules.js';
 
 const NUMBER = String.raw`-?\d{1,18}(\.\d{1,18})?`;
 const DAY = String.raw`[1-9]\d{3}-\d\d-\d\d`;
@@ -76,6 +76,7 @@ export function castSql(sql: string, from: DataType, to: DataType, writer: SqlWr
       when(`${hasPlainDigits(x)} AND abs(${x}) < 1e${wholeDigits(to as Decimal)} - 1`, `CAST(${x} AS VARCHAR)`),
     );
   }
+  if (goesByDouble(from, to)) return castSql(castSql(sql, from, DOUBLE, writer), DOUBLE, to, writer, isTry);
   if (isIntegral(to)) {
     if (!isIntegral(from)) return either((x) => `TRY_CAST(trunc(${x}) AS ${type})`);
     return isTry && BITS[to.kind] < BITS[from.kind] ? `TRY_CAST(${sql} AS ${type})` : cast(sql);

@@ -95,8 +95,8 @@ function digester(name: string, title: string, start: string): Declared {
 }
 
 export const hashes = group('Hashes', [
-  rowHash('hash', '32-bit Murmur3', INT, murmur3, 42, '-1321691492'),
-  rowHash('xxhash64', '64-bit xxHash', BIGINT, xxHash64, 42n, '5602566077635097486'),
+  rowHash('hash', '32-bit Murmur3', INT, murmur3, 42, '532252686'),
+  rowHash('xxhash64', '64-bit xxHash', BIGINT, xxHash64, 42n, '-4810547614043336770'),
   digester('md5', 'MD5', '90015098'),
   { ...digester('sha1', 'SHA-1', 'a9993e36'), aliases: ['sha'] },
   {

@@ -1,20 +1,28 @@
 import type { Expr } from '../../plan/tree.js';
 import { isAnsiInterval, isFloating, isIntegral, isNumeric } from '../../types/classes.js';
-import { BIGINT, CALENDAR_INTERVAL, DOUBLE, typeName } from '../../types/data-type.js';
+import { BIGINT, CALENDAR_INTERVAL, type DataType, DOUBLE, typeName } from '../../types/data-type.js';
 import { type Decimal, decimalResult } from '../../types/decimal.js';
 import type { CalendarInterval } from '../../types/interval.js';
 import type { Value } from '../../types/value.js';
 import { narrowed } from '../casts/convert.js';
+import { castCall } from '../casts/rules.js';
 import { temporalArithmetic, temporalLabel } from '../datetime/arithmetic.js';
 import { anyNullable, checkCount, type Declared, failure, group, infix, native, shaped, takes } from '../declare.js';
 import type { FunctionEntry, Resolver, Typing } from '../entry.js';
-import { operands, wrongOperands } from '../operands.js';
+import { operands, unlikeOperands, wrongOperands } from '../operands.js';
 import { type Operator, operate, operationSql } from './operations.js';
 
 function typing(operator: Operator, given: readonly Expr[], resolver: Resolver, isTry: boolean): Typing | Expr {
   checkCount(given, resolver, 2);
-  const temporal = temporalArithmetic(operator, given[0], given[1], resolver, isTry);
+  // Beside a date or an interval, a try_ form also forgives a string that does not parse.
+  const cast = (expr: Expr, type: DataType): Expr =>
+    isTry && expr.type.kind === 'string' ? castCall(expr, type, resolver.place, true) : resolver.cast(expr, type);
+  const temporal = temporalArithmetic(operator, given[0], given[1], { ...resolver, cast }, isTry);
   if (temporal) return temporal;
+  // `div` widens nothing to a float.
+  const [left, right] = given.map(({ type }) => type);
+  if (operator === 'div' && left.kind !== right.kind && [left, right].some(isFloating))
+    throw unlikeOperands(resolver, given);
   const pair = operands(given, resolver, true);
   const { type } = pair[0];
   const nullable = isTry || anyNullable(pair) || !'+-*'.includes(operator);

@@ -1,4 +1,4 @@
-// Spark takes most of these from fdlibm, as V8 does. DuckDB's differ in the last digit, so they are fallbacks.
+// Spark takes most of these from fdlibm, as V8 does. DuckDB's often differ in the last digit, so they are fallbacks.
 import { unsupported } from '../../errors.js';
 import { literal } from '../../plan/build.js';
 import type { Expr } from '../../plan/tree.js';
@@ -53,8 +53,13 @@ function logarithm(f: (x: number) => number, above = 0): (x: number) => Value {
   return (x) => (x <= above ? null : f(x));
 }
 
-function asinh(x: number): number {
-  return x === -Infinity ? x : log(x + sqrt(x * x + 1));
+/** V8 alone makes an exception of 1, where fdlibm is one digit above e. */
+function exp(x: number): number {
+  return x === 1 ? Math.E + 2 ** -51 : Math.exp(x);
+}
+
+function cosh(x: number): number {
+  return abs(x) === 1 ? exp(1) / 2 + 0.5 / exp(1) : Math.cosh(x);
 }
 
 function rint(x: number): number {
@@ -93,7 +98,8 @@ function widthBucket(...args: (number | bigint)[]): Value {
   if (!Number.isFinite(min) || !Number.isFinite(max)) return null;
   if (min < max ? value < min : value > min) return 0n;
   if (min < max ? value >= max : value <= max) return buckets + 1n;
-  return BigInt(Math.min(Math.trunc((count * abs(value - min)) / abs(max - min)) || 0, 2 ** 63 - 1024)) + 1n;
+  const before = Math.trunc((count * abs(value - min)) / abs(max - min)) || 0;
+  return before < 2 ** 63 ? BigInt(before) + 1n : -MAX_LONG - 1n;
 }
 
 function bucketTyping(given: readonly Expr[], resolver: Resolver): Typing {
@@ -141,7 +147,7 @@ export const math: FunctionEntry[] = group('Mathematics', [
   real('cbrt(x)', 'The cube root.', ['-27', '-3.0'], Math.cbrt),
   real('power(x, y)', '`x` to the power `y`.', ['2, 10', '1024.0'], Math.pow, { aliases: ['pow'] }),
   real('hypot(x, y)', 'The square root of `x * x + y * y`, with no overflow on the way.', ['3, 4', '5.0'], Math.hypot),
-  real('exp(x)', 'e to the power `x`.', ['2', '7.38905609893065'], Math.exp),
+  real('exp(x)', 'e to the power `x`.', ['2', '7.38905609893065'], exp),
   real('expm1(x)', '`exp(x) - 1`, exact near zero.', ['1e-20', '1.0E-20'], Math.expm1),
   real(
     'ln(x)',
@@ -190,10 +196,10 @@ export const math: FunctionEntry[] = group('Mathematics', [
     Math.atan2(y + 0, x + 0),
   ),
   real('sinh(x)', 'The hyperbolic sine.', ['1', '1.1752011936438014'], Math.sinh),
-  real('cosh(x)', 'The hyperbolic cosine.', ['0', '1.0'], Math.cosh),
+  real('cosh(x)', 'The hyperbolic cosine.', ['0', '1.0'], cosh),
   real('tanh(x)', 'The hyperbolic tangent.', ['1', '0.7615941559557649'], Math.tanh),
-  real('asinh(x)', 'The inverse of `sinh`.', ['0', '0.0'], asinh),
-  real('acosh(x)', 'The inverse of `cosh`.', ['1', '0.0'], (x) => log(x + sqrt(x * x - 1))),
+  real('asinh(x)', 'The inverse of `sinh`.', ['0', '0.0'], Math.asinh),
+  real('acosh(x)', 'The inverse of `cosh`.', ['1', '0.0'], Math.acosh),
   real('atanh(x)', 'The inverse of `tanh`.', ['1', 'Infinity'], (x) => 0.5 * (Math.log1p(x) - Math.log1p(-x))),
   real('degrees(x)', 'From radians.', ['pi()', '180.0'], (x) => x * DEGREES_IN_RADIAN, {
     sql: ([x]) => `${x} * ${DEGREES_IN_RADIAN}e0`,

@@ -1,9 +1,9 @@
 // What the arithmetic operators compute, on values and in DuckDB's SQL. `try_` forms give null in place of an error.
 import type { ErrorCode } from '../../../core/errors.js';
 import type { Call } from '../../plan/tree.js';
-import { isAnsiInterval, isFloating } from '../../types/classes.js';
+import { isFloating, MAX_PRECISION } from '../../types/classes.js';
 import { type DataType, typeName } from '../../types/data-type.js';
-import { type Decimal, divideRounding, fits, powerOfTen, rescale } from '../../types/decimal.js';
+import { type Decimal, digitCount, divideRounding, fits, powerOfTen, rescale } from '../../types/decimal.js';
 import { valueText } from '../../types/text.js';
 import type { Value } from '../../types/value.js';
 import { narrowed } from '../casts/convert.js';
@@ -24,10 +24,9 @@ const COMPUTE: Record<Operator, (a: number, b: number) => number> = {
   pmod: (a, b) => (a % b < 0 ? ((a % b) + b) % b : a % b),
 };
 
-function zeroCode(operator: Operator, type: DataType): ErrorCode | undefined {
+function zeroCode(operator: Operator): ErrorCode | undefined {
   if (operator === '%' || operator === 'pmod') return 'REMAINDER_BY_ZERO';
-  if (operator !== '/' && operator !== 'div') return undefined;
-  return isAnsiInterval(type) ? 'INTERVAL_DIVIDED_BY_ZERO' : 'DIVIDE_BY_ZERO';
+  return operator === '/' || operator === 'div' ? 'DIVIDE_BY_ZERO' : undefined;
 }
 
 export function overflowCode(type: DataType): ErrorCode {
@@ -53,7 +52,10 @@ function computer(operator: Operator, { argTypes, type }: CallShape): (a: never,
   const scale = Math.max(left.scale, right.scale);
   const aligned = (a: bigint, b: bigint): bigint =>
     exact(rescale(a, left.scale, scale), rescale(b, right.scale, scale));
-  if (type.kind !== 'decimal') return (a, b) => narrowed(aligned(a, b), type);
+  if (type.kind !== 'decimal') {
+    // Spark keeps the low 64 bits of such a quotient.
+    return (a, b) => (digitCount(aligned(a, b)) > MAX_PRECISION ? undefined : BigInt.asIntN(64, aligned(a, b)));
+  }
   const unscaled = (a: bigint, b: bigint): bigint => {
     if (operator === '*') return rescale(a * b, left.scale + right.scale, type.scale);
     if (operator === '/') return divideRounding(a * powerOfTen(type.scale + right.scale), b * powerOfTen(left.scale));
@@ -67,14 +69,14 @@ function computer(operator: Operator, { argTypes, type }: CallShape): (a: never,
 
 export function operate(operator: Operator, shape: CallShape, isTry: boolean): (a: Value, b: Value) => Value {
   const compute = computer(operator, shape);
-  const onZero = zeroCode(operator, shape.argTypes[0]);
+  const onZero = zeroCode(operator);
   return (a, b) => {
     const isByZero = onZero !== undefined && Number(b) === 0;
     const result = isByZero ? undefined : compute(a as never, b as never);
     if (result !== undefined || isTry) return result ?? null;
     if (isByZero) throw failure(onZero, 'Division by zero');
     const [left, right] = [a, b].map((value, at) => valueText(value, shape.argTypes[at], 'UTC'));
-    throw failure(overflowCode(shape.type), `${left} ${operator} ${right} does not fit ${typeName(shape.type)}`);
+    throw failure(overflowCode(shape.argTypes[0]), `${left} ${operator} ${right} does not fit ${typeName(shape.type)}`);
   };
 }
 
@@ -98,7 +100,8 @@ function unguardedSql(operator: Operator, a: string, b: string, call: Call, writ
   if (operator === '%') return rest;
   if (operator === 'pmod')
     return `CASE WHEN ${b} < 0 THEN ${slow()} WHEN ${a} % ${b} < 0 THEN ${a} % ${b} + ${b} ELSE ${a} % ${b} END`;
-  if (!isTry && overflowCode(type) === 'ARITHMETIC_OVERFLOW') return `${a} ${operator} ${b}`;
+  // The plus keeps DuckDB from moving a constant across a comparison, which would hide an overflow.
+  if (!isTry && overflowCode(type) === 'ARITHMETIC_OVERFLOW') return `+(${a} ${operator} ${b})`;
   const checked = `TRY_CAST(CAST(${a} AS ${type.kind === 'bigint' ? 'HUGEINT' : 'BIGINT'}) ${operator} ${b} AS ${writer.type(type)})`;
   return isTry ? checked : `coalesce(${checked}, ${slow()})`;
 }
@@ -112,7 +115,7 @@ export function operationSql(
 ): string {
   const divisor = call.args[1];
   const isNeverZero = divisor.kind === 'literal' && Number(divisor.value) !== 0;
-  const onZero = isNeverZero ? undefined : zeroCode(operator, divisor.type);
+  const onZero = isNeverZero ? undefined : zeroCode(operator);
   const write = (a: string, b: string): string => {
     const sql = unguardedSql(operator, a, b, call, writer, isTry);
     if (!onZero) return sql;

@@ -19,7 +19,6 @@ import { decimalToFloating, hasPlainDigits } from '../casts/translate.js';
 import { coerce, constant, type Declared, failure, mismatch, shaped } from '../declare.js';
 import type { CallShape, Resolver, SqlWriter, Typing } from '../entry.js';
 
-const MAX_LONG = 2n ** 63n - 1n;
 /** Further left, a digit is beyond every type. */
 const MIN_SCALE = -400;
 
@@ -128,8 +127,15 @@ function directed(name: 'ceil' | 'floor', doc: string, example: [string, string]
     },
     evaluate: shaped((shape): ((value: number) => Value) => {
       if (shape.argTypes[0].kind !== 'double') return rounder(name, shape);
-      // As Java casts a double to a long.
-      return (x) => (x >= 2 ** 63 ? MAX_LONG : BigInt(Math.max(Math[name](x), -(2 ** 63)) || 0));
+      return (x) => {
+        // NaN gives 0.
+        if (!(x >= 2 ** 63 || x < -(2 ** 63))) return BigInt(Math[name](x) || 0);
+        throw failure(
+          'ARITHMETIC_OVERFLOW',
+          `${name}(${x}) does not fit bigint`,
+          'Use round or rint, which give a double.',
+        );
+      };
     }),
   };
 }
