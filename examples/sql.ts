@@ -1,7 +1,8 @@
 // Finds each country's best month, once in SQL and once with DataFrame calls.
 //   bin/run-example sql [rows]
-import { col, functions as F, SparkSession, Window } from 'sparklet/sql';
+import { col, functions, SparkSession, Window } from 'sparklet/sql';
 
+const { rank, sum } = functions;
 const spark = SparkSession.builder().appName('sql').getOrCreate();
 
 const shops = spark.createDataFrame([
@@ -33,8 +34,8 @@ await spark
 await sales
   .join(shops, 'shop')
   .groupBy('country', 'month')
-  .agg(F.sum('price').alias('revenue'))
-  .withColumn('place', F.rank().over(Window.partitionBy('country').orderBy(col('revenue').desc())))
+  .agg(sum('price').alias('revenue'))
+  .withColumn('place', rank().over(Window.partitionBy('country').orderBy(col('revenue').desc())))
   .filter(col('place').eq(1))
   .drop('place')
   .orderBy('country', 'month')

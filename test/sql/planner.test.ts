@@ -33,6 +33,17 @@ test('filters and partial aggregates come before an exchange, and a small side i
   assert.match(await stagesOf(sessionWith(spark, LAYOUTS.exchanges), query), /stage 2: 3 tasks, to 3 reducers by \[\(id % 9\)\]/);
 });
 
+test('an aggregate computes only the groups that a small filtered table can match', async () => {
+  const session = spark.newSession();
+  const rows = Array.from({ length: 200 }, (_, id) => [id === 0 ? null : id, id % 50]);
+  session.createDataFrame(rows, 'id int, kind int').createTempView('parts');
+  const query = (equals: string): string => `select p.id, n from parts p
+    left join (select id, count(*) n from parts group by id) c on p.id ${equals} c.id where kind = 0 order by 1`;
+  assert.match(await stagesOf(session, query('=')), /Aggregate.*Join semi.*Filter \(kind = 0\)/s);
+  assert.deepEqual(await cells(session.sql(query('='))), [[null, null], [50, 1], [100, 1], [150, 1]]);
+  assert.deepEqual(await cells(session.sql(query('<=>'))), [[null, 1], [50, 1], [100, 1], [150, 1]]);
+});
+
 test('a skewed key is shared among tasks', async () => {
   const session = sessionWith(spark, LAYOUTS.exchanges);
   const tasks: number[] = [];

@@ -22,6 +22,11 @@ export function estimateBytes(plan: Plan): number {
   return estimateRows(plan) * outputOf(plan).reduce((sum, { type }) => sum + widthOf(type), 1);
 }
 
+/** How many different values, before any filter. */
+export function distinctOf(expr: Expr, plan: Plan): number {
+  return originOf(expr, plan).distinct;
+}
+
 function rowsOf(plan: Plan): number {
   switch (plan.kind) {
     case 'scan':

@@ -5,6 +5,7 @@ import { foldConstants } from './fold-constants.js';
 import { orderJoins } from './order-joins.js';
 import { pruneColumns } from './prune-columns.js';
 import { pushFilters } from './push-filters.js';
+import { pushKeys } from './push-keys.js';
 
 /** Each runs once, in this order, and keeps the plan's rows and columns. */
 const RULES: readonly ((plan: Plan, environment: Environment) => Plan)[] = [
@@ -12,6 +13,7 @@ const RULES: readonly ((plan: Plan, environment: Environment) => Plan)[] = [
   decorrelate,
   pushFilters,
   orderJoins,
+  pushKeys,
   pruneColumns,
 ];
 

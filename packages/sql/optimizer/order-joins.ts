@@ -34,13 +34,14 @@ function gather(plan: Plan, tables: Plan[], conditions: Expr[]): void {
   }
 }
 
-/** A semi join is a filter, so one with a small right side goes down to the table that it filters. */
+/** A semi join is a filter. It goes down to its table, unless its right side is large and the joins would spare it rows. */
 function sunk(plan: Plan): Plan {
   if (!isMovable(plan) || plan.type !== 'semi' || !plan.condition) return plan;
   const { left: inner, right, condition } = plan;
   if (!isMovable(inner) || inner.type !== 'inner') return plan;
   for (const [side, other] of [['left', 'right'] as const, ['right', 'left'] as const]) {
-    if (usesAny(condition, idsOf(inner[other])) || estimateRows(right) > estimateRows(inner[side])) continue;
+    const rows = estimateRows(inner[side]);
+    if (usesAny(condition, idsOf(inner[other])) || (estimateRows(right) > rows && estimateRows(inner) < rows)) continue;
     return { ...inner, [side]: sunk({ ...plan, left: inner[side] }) };
   }
   return plan;
