@@ -30,7 +30,10 @@ test('filters and partial aggregates come before an exchange, and a small side i
   const query = 'select b.id, count(*) from range(1000) a, range(9) b where a.id % 9 = b.id and a.id > 5 group by 1';
   const stages = await stagesOf(sessionWith(spark, LAYOUTS.broadcasts), query);
   assert.match(stages, /stage 1: 3 tasks.*Aggregate partial.*Join inner.*Filter \(id > 5\)\s+Scan.*stage 2.*driver/s);
-  assert.match(await stagesOf(sessionWith(spark, LAYOUTS.exchanges), query), /stage 2: 3 tasks, to 3 reducers by \[\(id % 9\)\]/);
+  assert.match(
+    await stagesOf(sessionWith(spark, LAYOUTS.exchanges), query),
+    /stage 2: 3 tasks, to 3 reducers by \[\(id % 9\)\]/,
+  );
 });
 
 test('an aggregate computes only the groups that a small filtered table can match', async () => {
@@ -40,8 +43,18 @@ test('an aggregate computes only the groups that a small filtered table can matc
   const query = (equals: string): string => `select p.id, n from parts p
     left join (select id, count(*) n from parts group by id) c on p.id ${equals} c.id where kind = 0 order by 1`;
   assert.match(await stagesOf(session, query('=')), /Aggregate.*Join semi.*Filter \(kind = 0\)/s);
-  assert.deepEqual(await cells(session.sql(query('='))), [[null, null], [50, 1], [100, 1], [150, 1]]);
-  assert.deepEqual(await cells(session.sql(query('<=>'))), [[null, 1], [50, 1], [100, 1], [150, 1]]);
+  assert.deepEqual(await cells(session.sql(query('='))), [
+    [null, null],
+    [50, 1],
+    [100, 1],
+    [150, 1],
+  ]);
+  assert.deepEqual(await cells(session.sql(query('<=>'))), [
+    [null, 1],
+    [50, 1],
+    [100, 1],
+    [150, 1],
+  ]);
 });
 
 test('a skewed key is shared among tasks', async () => {
@@ -71,6 +84,8 @@ test('a sort keeps the sign of a zero', async () => {
 
 test('rows stay sorted under a long IN and a subquery', async () => {
   const sorted = spark.range(400_000).orderBy(col('id').desc());
-  const rows = await sorted.selectExpr('int(id) as n', 'id in (1, 3, 5, 7, 9, 11, 13)', '(select max(id) from range(2))').collect();
+  const rows = await sorted
+    .selectExpr('int(id) as n', 'id in (1, 3, 5, 7, 9, 11, 13)', '(select max(id) from range(2))')
+    .collect();
   assert.ok(rows.every(({ n }, at) => n === 399_999 - at));
 });

@@ -30,7 +30,6 @@ export class Column<Uses extends string = Unknown, Name extends string = string,
   implements Typed<Uses, Name, Copy>
 {
   declare readonly known?: { uses: Uses; name: Name; copy: Copy };
-  declare readonly isColumn: true;
 
   #call(name: string, ...others: readonly unknown[]): Column {
     return new Column(callNode(name, valueNode(this), ...others.map(valueNode)));

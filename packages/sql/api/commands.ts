@@ -5,9 +5,8 @@ import { parseStatement } from '../syntax/parser.js';
 import type { Bindings, Command, Expression, Relation, Statement } from '../syntax/tree.js';
 import { Frame } from './frame.js';
 import { here, valueNode } from './nodes.js';
+import type { Parameters } from './row-types.js';
 import { later, type State } from './state.js';
-
-export type Parameters = Readonly<Record<string, unknown>> | readonly unknown[];
 
 function carryOut(state: State, command: Exclude<Command, { kind: 'insert' }>): Relation {
   return runCommand(command, state, { views: state.views, environment: state.environment() });

@@ -11,6 +11,9 @@ export function here(): Place {
 
 /** `Column`, for the modules that it imports. */
 export abstract class ColumnNode {
+  /** Only for the compiler, which would otherwise take any string for a column. */
+  declare readonly isColumn: true;
+
   /** @internal */
   constructor(
     /** @internal */ readonly node: Expression,

@@ -6,6 +6,9 @@ export type Unknown = any;
 /** The row of a frame whose columns are not declared. */
 export type Row = Record<string, Unknown>;
 
+/** An object for `:name`, or an array for `?`. */
+export type Parameters = Readonly<Record<string, unknown>> | readonly unknown[];
+
 /** What the compiler knows of a column. */
 export interface Typed<Uses extends string = Unknown, Name extends string = string, Copy extends string = string> {
   /** The names that it refers to, its own name, and the name of the column that it merely copies. */
@@ -28,8 +31,11 @@ type KeyOf<Name> = Name extends '*' ? never : Name extends `${string}.${string}`
 
 export type ValueOf<R, Item> = CopiedName<Item> extends keyof R ? R[CopiedName<Item>] : Unknown;
 
-/** Resolved at once, so that a long chain of calls does not nest. */
-export type Flat<R> = { [K in keyof R]: R[K] } extends infer Done ? Done : never;
+type Entries<R, K extends keyof R = keyof R> = K extends string ? [K, R[K]] : never;
+
+/** Rebuilt from its names and values, so that it holds nothing of the types before it and a long chain does not nest. */
+export type Flat<R> = FromEntries<Entries<R>>;
+type FromEntries<E extends [string, unknown]> = { [Entry in E as Entry[0]]: Entry[1] } & {};
 
 export type Selected<R, Item> = Flat<
   ('*' extends OutputName<Item> ? R : unknown) & { [I in Item as KeyOf<OutputName<I>> & string]: ValueOf<R, I> }

@@ -16,7 +16,9 @@ interface Keys {
 
 /** Not those of `<=>`, which matches nulls. */
 function equalitiesOf({ left, right, condition }: Join): [Expr, Expr][] {
-  const pairs = operandsOf('and', condition).map((each) => isCall(each, '=') && keyPair(each, idsOf(left), idsOf(right)));
+  const pairs = operandsOf('and', condition).map(
+    (each) => isCall(each, '=') && keyPair(each, idsOf(left), idsOf(right)),
+  );
   return pairs.filter((pair) => Array.isArray(pair));
 }
 
@@ -29,7 +31,9 @@ function suppliersOf(column: Expr, plan: Plan): Keys[] {
   if (column.kind !== 'attribute' || !idsOf(plan).has(column.id)) return [];
   if (isFilteredScan(plan)) return [{ plan, column }];
   if (plan.kind === 'project') {
-    return plan.items.flatMap(({ attribute, expr }) => (attribute.id === column.id ? suppliersOf(expr, plan.input) : []));
+    return plan.items.flatMap(({ attribute, expr }) =>
+      attribute.id === column.id ? suppliersOf(expr, plan.input) : [],
+    );
   }
   if (plan.kind !== 'filter' && plan.kind !== 'join') return [];
   const pairs = plan.kind === 'join' && (plan.type === 'inner' || plan.type === 'semi') ? equalitiesOf(plan) : [];
