@@ -82,6 +82,11 @@ test("a frame's own columns are told apart in a join, or else refused", async ()
   assert.equal(await text(t.union(t).filter(t.col('b').eq(30)).select(t.col('a'))), '<a:int> | 2 | 2');
 });
 
+test("a frame's column keeps its name through casts", async () => {
+  const cast = spark.table('t').select(col('a').cast('string').cast('int'), col('b').as('z').cast('long'));
+  assert.deepEqual(await cast.columns(), ['a', 'z']);
+});
+
 test('a filter and a sort reach columns that a frame has left out', async () => {
   const t = spark.table('t');
   assert.equal(await text(t.select('a', 'b').select('a').filter('b = 30')), '<a:int> | 2');

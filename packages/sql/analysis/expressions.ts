@@ -103,7 +103,9 @@ export class Expressions {
         const label = isNested(node.type)
           ? input.label
           : `${node.isTry ? 'TRY_' : ''}CAST(${input.label} AS ${typeLabel(node.type)})`;
-        const name = input.column?.attribute.name;
+        // A frame's column keeps its name through any number of casts.
+        const keepsName = place && 'site' in place && (node.input.kind === 'cast' || node.input.kind === 'alias');
+        const name = keepsName ? input.name : input.column?.attribute.name;
         return { expr: resolveWrittenCast(input.expr, node.type, this.at(place), node.isTry), label, name };
       }
       case 'extract': {

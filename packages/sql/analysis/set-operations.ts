@@ -73,7 +73,8 @@ function alignedByName({ byName, place }: Node, left: Scope, right: Scope): [Sco
     });
     return { plan: extended(side.plan, nulls), columns };
   };
-  return [aligned(left), aligned(right)];
+  const second = aligned(right);
+  return [aligned(left), second];
 }
 
 /** A chain of unions becomes one node, and only its last DISTINCT is needed. */

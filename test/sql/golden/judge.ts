@@ -1,9 +1,10 @@
 // Runs one golden file in a session of its own, and sorts its statements by how they went.
-import { sessionWith } from '../layouts.js';
+
 import type { SparkSession } from 'sparklet/sql';
 import { parseStatement } from '../../../packages/sql/syntax/parser.js';
 import type { Relation } from '../../../packages/sql/syntax/tree.js';
 import { typeName } from '../../../packages/sql/types/data-type.js';
+import { sessionWith } from '../layouts.js';
 import { type Case, casesOf, settingsOf, tableData } from './files.js';
 import { hiveText } from './hive-text.js';
 import { OPEN } from './open.js';
@@ -118,7 +119,8 @@ async function compare(spark: SparkSession, one: Case): Promise<Pick<Outcome, 'v
   return { verdict: schema === expectedSchema ? 'right' : 'names', actual };
 }
 
-export async function runFile(parent: SparkSession, name: string, settings = {}): Promise<Outcome[]> { const spark = sessionWith(parent, { ...settings, [ZONE]: 'America/Los_Angeles' });
+export async function runFile(parent: SparkSession, name: string, settings = {}): Promise<Outcome[]> {
+  const spark = sessionWith(parent, { ...settings, [ZONE]: 'America/Los_Angeles' });
   const cases = casesOf(name);
   makeTables(spark, cases.map(({ sql }) => sql.toLowerCase()).join());
   // After a refusal, Spark's state is not ours: these are the settings and the tables that differ.
@@ -153,7 +155,7 @@ export async function runFile(parent: SparkSession, name: string, settings = {})
       (OPEN[name]?.includes(one.number) || /^(INTERNAL_ERROR|PLAN_VALIDATION)/.test(one.error ?? ''));
     outcomes.push(
       isBlocked
-        ? { ...outcome, verdict: 'refused', actual: `After ${[...refusedSettings]}` }
+        ? { ...outcome, verdict: 'refused', actual: `Without ${[...refusedSettings]}: ${outcome.actual}` }
         : isOpen
           ? { ...outcome, verdict: 'open' }
           : outcome,

@@ -6,6 +6,7 @@ export const OPEN: Record<string, readonly number[]> = {
   'postgreSQL/window_part2': [6, 7, 8, 9],
   // The last digits of moments follow the partitions.
   'group-by': [16],
-  // OFFSET without ORDER BY.
+  // LIMIT or OFFSET without ORDER BY.
+  'subquery/in-subquery/in-limit': [4, 6, 8, 16, 25, 27],
   'subquery/subquery-offset': [9, 13],
 };
