@@ -57,6 +57,13 @@ test('an aggregate computes only the groups that a small filtered table can matc
   ]);
 });
 
+test('sides that were spread by different keys join in one task', async () => {
+  const session = sessionWith(spark, LAYOUTS.broadcasts);
+  const query = `select count(*) from (select distinct id % 2 a, id % 3 b from range(9))
+    join (select distinct id % 2 c from range(9)) on a = c`;
+  assert.deepEqual(await cells(session.sql(query)), [[6]]);
+});
+
 test('a skewed key is shared among tasks', async () => {
   const session = sessionWith(spark, LAYOUTS.exchanges);
   const tasks: number[] = [];

@@ -46,7 +46,7 @@ export async function joinPieces(plan: Join, pieces: Both<Piece>, exchanges: Exc
       exchanges.gathered(pieces.left, bytes.left),
       exchanges.gathered(pieces.right, bytes.right),
     ]);
-    return { ...pairedJoin(plan, { left, right }), hashing: undefined };
+    return { plan: { ...plan, left: left.plan, right: right.plan }, partitions: 1 };
   }
   if (small && (pairs.length === 0 || small === plan.broadcast)) {
     return broadcastJoin(plan, small, await exchanges.stored(pieces[small], bytes[small]), pieces[OTHER[small]]);

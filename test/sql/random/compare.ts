@@ -39,6 +39,7 @@ export async function compare(
   const answers = sparkAnswers(seeds);
   const faults: string[] = [];
   for (const [at, seed] of seeds.entries()) {
+    if (spark.sparkContext.isStopped) throw new Error(`Stopped before seed ${seed}\n${faults.slice(0, -1).join('\n')}`);
     for (const [layout, session] of 'rows' in answers[at] ? sessions : []) {
       const fault = difference(await answerOf(session.sql(queryOf(seed))), answers[at], false);
       if (fault) faults.push(`seed ${seed}, ${layout}: ${fault}`);
