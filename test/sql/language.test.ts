@@ -157,7 +157,7 @@ test('what is not built is refused by name', async () => {
     ['select * from parquet.`sales`', 'file named in FROM'],
     ['describe t', 'DESCRIBE'],
     ['with r as (select rand() as x) select * from r, r as again', 'CTE with random values'],
-    ['select 1 from t group by map(1, a)', 'GROUP BY a map'],
+    ['select count(distinct m) from n', 'DISTINCT over maps'],
   ]) {
     await assert.rejects(spark.sql(query).collect(), { code: 'UNSUPPORTED_FEATURE', message: new RegExp(name) });
   }

@@ -1,13 +1,16 @@
 // Lifts the keys and aggregates of a select list into an `aggregate` node.
-import { type Place, sqlError, unsupported } from '../errors.js';
+
+import { type Place, sqlError } from '../errors.js';
+import type { Environment } from '../functions/entry.js';
 import { attribute, literal, named, passed } from '../plan/build.js';
 import type { AggregateCall, Attribute, Expr, Named, Plan } from '../plan/tree.js';
 import { mapChildren, mapExpressions, mapInputs, outerReferencesOf, outputOf, transform } from '../plan/walk.js';
 import { INT } from '../types/data-type.js';
-import { hasMap, isConstant } from './checks.js';
+import { isConstant } from './checks.js';
 import { Numbering } from './equality.js';
 import { layered, type SelectList, withoutSubqueries } from './layers.js';
 import { extended, idsOf, quoted } from './scope.js';
+import { withSortedMaps } from './sorted-maps.js';
 
 export interface Groups {
   readonly keys: readonly Expr[];
@@ -16,6 +19,7 @@ export interface Groups {
   /** Aggregates over these groups that stand in subqueries, as attributes. */
   readonly adopted?: readonly Named[];
   readonly place?: Place;
+  readonly environment: Environment;
 }
 
 const MAX_KEYS_OF_SETS = 64;
@@ -51,10 +55,12 @@ class Lifter {
     this.inputIds = idsOf(input);
     this.sets = groups.sets?.map((set) => new Set(set.map((key) => this.numbers.of(key))));
     for (const expr of groups.keys) {
-      if (hasMap(expr.type)) throw unsupported('GROUP BY a map', groups.place);
+      const sorted = withSortedMaps(expr, groups.environment);
       const name = expr.kind === 'attribute' ? expr.name : 'key';
-      const isKept = expr.kind === 'attribute' && this.inputIds.has(expr.id) && !this.sets;
-      const key = isKept ? passed(expr) : { attribute: attribute(name, expr.type, expr.nullable || !!this.sets), expr };
+      const isKept = sorted === expr && expr.kind === 'attribute' && this.inputIds.has(expr.id) && !this.sets;
+      const key = isKept
+        ? passed(expr)
+        : { attribute: attribute(name, expr.type, expr.nullable || !!this.sets), expr: sorted };
       this.keys.set(this.numbers.of(expr), key);
     }
   }

@@ -248,7 +248,8 @@ export class Expressions {
       const code = 'UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.AGGREGATE_FUNCTION_MIXED_OUTER_LOCAL_REFERENCES';
       throw sqlError(code, "An aggregate cannot mix its query's columns with an outer query's", place);
     }
-    const adopted = this.context.outer?.adopt?.(expr);
+    // In a select list it would make this query a grouping too.
+    const adopted = !this.names.findAlias && this.context.outer?.adopt?.(expr);
     if (adopted) return { expr: adopted, label };
     const message = "An aggregate of an outer query's columns can stand only under that query's HAVING";
     throw sqlError('UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY.CORRELATED_REFERENCE', message, place);

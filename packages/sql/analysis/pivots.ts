@@ -40,6 +40,7 @@ export function pivot(node: RelationOf<'pivot'>, input: Scope, context: Context)
   const keys = (
     node.groupBy?.flatMap((key) => expressions.expand(key)) ?? unusedColumns(input, [column, ...aggregates])
   ).map(itemOf);
+  if (keys.some(({ expr }) => hasMap(expr.type))) throw unsupported('A map among the keys of a pivot', place);
   const isNullWhenEmpty = aggregates.every(({ expr }) => NULL_WHEN_EMPTY.test(expr.type.kind));
   const cellsOf = (value: Expression): Named[] => {
     const given = expressions.expr(value);
@@ -60,7 +61,11 @@ export function pivot(node: RelationOf<'pivot'>, input: Scope, context: Context)
     });
   };
   const cells = node.values.flatMap(cellsOf);
-  const groups = { keys: keys.map(({ expr }) => checkPerRow(expr, 'The keys of a pivot', place)), place };
+  const groups = {
+    keys: keys.map(({ expr }) => checkPerRow(expr, 'The keys of a pivot', place)),
+    place,
+    environment: context.environment,
+  };
   const plan = aggregated(input.plan, groups, { items: [...keys, ...cells], generators: [] });
   return { plan, columns: [...keys, ...cells.map((cell) => unqualified(cell.attribute))] };
 }

@@ -11,7 +11,7 @@ import { LIMITS, tooLarge } from '../syntax/limits.js';
 import type { Expression, Grouping, RelationOf } from '../syntax/tree.js';
 import { BOOLEAN } from '../types/data-type.js';
 import { aggregated, type Groups } from './aggregate.js';
-import { checkPerRow, hasAggregate, hasWindow } from './checks.js';
+import { checkPerRow, hasAggregate, hasMap, hasWindow } from './checks.js';
 import { misplacedReference } from './correlation.js';
 import { Numbering } from './equality.js';
 import { Expressions, isGenerator } from './expressions.js';
@@ -132,7 +132,7 @@ function groupsOf(node: Select, items: readonly Item[], input: Scope, context: C
         'List the keys.',
       );
     }
-    return { keys: keys.map(({ expr }) => checked(expr)), place };
+    return { keys: keys.map(({ expr }) => checked(expr)), place, environment: context.environment };
   }
   const findAlias = ({ parts }: NameNode): Resolved | undefined => {
     const item = parts.length === 1 ? items.find((one) => sameName(one.attribute.name, parts[0])) : undefined;
@@ -160,7 +160,7 @@ function groupsOf(node: Select, items: readonly Item[], input: Scope, context: C
   if (grouping.kind === 'product') for (const key of grouping.parts.flat(2)) once(key);
   const listed = keys.size;
   const sets = setsIn(grouping, place)?.map((set) => set.map(once));
-  return { keys: [...keys.values()].slice(0, listed || undefined), sets, place };
+  return { keys: [...keys.values()].slice(0, listed || undefined), sets, place, environment: context.environment };
 }
 
 /** A name is the input's if it is a key or inside an aggregate, and else an item's. */
@@ -222,20 +222,18 @@ export function select(node: Select, input: Scope, context: Context): Scope {
   }
   const adopted: Named[] = [];
   const groups = { ...groupsOf(node, written, input, context), adopted };
-  // A set may make a key null, so its column is a new one.
-  const items = !groups.sets
-    ? written
-    : written.map((item): Item => {
-        const { name, type } = item.attribute;
-        if (hasAggregate(item.expr) || generators.some(({ generated }) => generated.includes(item.attribute)))
-          return item;
-        const isPassed = item.expr.kind === 'attribute' && item.expr.id === item.attribute.id;
-        return {
-          ...item,
-          origin: originOf(item),
-          attribute: isPassed ? attribute(name, type) : { ...item.attribute, nullable: true },
-        };
-      });
+  // A set may make a key null, and a map's entries are sorted, so such a column is a new one.
+  const items = written.map((item): Item => {
+    if (!groups.sets && !hasMap(item.attribute.type)) return item;
+    const { name, type } = item.attribute;
+    if (hasAggregate(item.expr) || generators.some(({ generated }) => generated.includes(item.attribute))) return item;
+    const isPassed = item.expr.kind === 'attribute' && item.expr.id === item.attribute.id;
+    return {
+      ...item,
+      origin: originOf(item),
+      attribute: isPassed ? attribute(name, type) : { ...item.attribute, nullable: true },
+    };
+  });
   const columns = columnsOf(items);
   const having = node.having && havingOf(node.having, groups, adopted, input, { plan: input.plan, columns }, context);
   const extend = (more: readonly Named[]) => aggregated(input.plan, groups, { items, generators, having }, more);
