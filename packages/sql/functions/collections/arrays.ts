@@ -10,7 +10,7 @@ import { checkCount, checkOrderable, coerce, type Declared, failure, group, plai
 import type { Resolver, SqlWriter, Typing } from '../entry.js';
 import { internal } from '../internals.js';
 import { comparesAlike } from './keys.js';
-import { arrayOf, field, withElement } from './rules.js';
+import { arrayOf, field, isSmall, withElement } from './rules.js';
 
 type List = readonly Value[];
 
@@ -25,7 +25,7 @@ export function boundedSql(size: string, sql: string, writer: SqlWriter): string
 }
 
 function grown(args: readonly Expr[], resolver: Resolver): Typing {
-  const [array, value] = withElement(args, resolver, false);
+  const [array, value] = withElement(args, resolver);
   return typedAs([array, value], arrayType(value.type), array.nullable);
 }
 
@@ -91,7 +91,7 @@ export const arrays = [
       doc: 'Puts a value at a position from 1, or from -1 at the end. Nulls fill any gap.',
       example: ['SELECT array_insert(array(1, 3), 2, 2)', '[1,2,3]'],
       resolve: (given, resolver) => {
-        const [list, position, value] = coerce(given, resolver, ['any', INT, 'any']);
+        const [list, position, value] = coerce(given, resolver, ['any', INT, 'any'], { strict: !isSmall(given[1]) });
         const { args, type } = grown([list, value], resolver);
         return typedAs([args[0], position, args[1]], type, list.nullable || position.nullable);
       },
@@ -115,7 +115,7 @@ export const arrays = [
       doc: 'An array of the value, `n` times.',
       example: ["SELECT array_repeat('a', 2)", '["a","a"]'],
       resolve: (given, resolver) => {
-        const args = coerce(given, resolver, ['any', INT]);
+        const args = coerce(given, resolver, ['any', INT], { strict: true });
         return typedAs(args, arrayType(args[0].type, args[0].nullable), args[1].nullable);
       },
       sql: sharing(([x, n], _call, writer) => boundedSql(n, `repeat([${x}], ${n})`, writer)),
@@ -177,7 +177,10 @@ export const arrays = [
       signature: 'array_join(array, sep[, nullText])',
       doc: 'Joins the elements as text. It leaves out nulls, unless `nullText` stands for them.',
       example: ["SELECT array_join(array('a', NULL, 'b'), '-')", 'a-b'],
-      resolve: takes([arrayType(STRING), STRING, STRING], STRING, { min: 2 }),
+      resolve: (given, resolver) => {
+        const args = coerce(given, resolver, ['any', STRING, STRING], { min: 2, strict: true });
+        return takes([arrayType(STRING), STRING], STRING, { variadic: true })(args, resolver);
+      },
       evaluate: plain((list: List, separator: string, ...[nullText = null]: Value[]) =>
         list
           .map((value) => value ?? nullText)
@@ -191,7 +194,7 @@ export const arrays = [
       doc: 'The elements in order. Nulls are the least.',
       example: ['SELECT sort_array(array(2, NULL, 1))', '[null,1,2]'],
       ...withDefaults(1, [true], (given, resolver) => {
-        const args = coerce(given, resolver, ['any', BOOLEAN], { strict: true });
+        const args = coerce(given, resolver, ['array', BOOLEAN], { strict: true });
         return typedAs(args, sortable(args[0], resolver));
       }),
       sql: ([a], call) => {
@@ -248,6 +251,8 @@ export const arrays = [
 
 /** A column or a struct's field gives its name. */
 function zippedName(arg: Expr): string | undefined {
-  if (arg.kind === 'attribute') return arg.name;
-  return undefined;
+  if (arg.kind !== 'call' || !arg.name.startsWith('struct_field'))
+    return arg.kind === 'attribute' ? arg.name : undefined;
+  const { type } = arg.args[0];
+  return ((type.kind === 'array' ? type.element : type) as TypeOf<'struct'>).fields[Number(arg.options?.at)].name;
 }

@@ -8,7 +8,7 @@ import { callOf, knownArg, sharing, typedAs } from '../compose.js';
 import { checkCount, coerce, type Declared, failure, group, mismatch, plain, takes } from '../declare.js';
 import type { Resolver, ScalarEntry, Typing } from '../entry.js';
 import { comparesAlike, type Entry } from './keys.js';
-import { arrayOf, differing, mapOf } from './rules.js';
+import { arrayOf, differing, isSmall, mapOf, tightest } from './rules.js';
 
 declare module '../../../core/errors.js' {
   interface ErrorCodes {
@@ -19,7 +19,9 @@ declare module '../../../core/errors.js' {
 type List = readonly Value[];
 
 function indexed(given: readonly Expr[], resolver: Resolver): Typing {
-  const args = coerce(given, resolver, ['any', INT]);
+  const isFraction = /decimal|float|double/.test(given[1]?.type.kind);
+  const strict = isFraction || (resolver.name.endsWith('element_at') && !isSmall(given[1]));
+  const args = coerce(given, resolver, ['any', INT], { strict });
   return typedAs(args, arrayOf(args[0], resolver).element, true);
 }
 
@@ -27,7 +29,7 @@ function indexed(given: readonly Expr[], resolver: Resolver): Typing {
 function keyed(args: readonly Expr[], resolver: Resolver): Expr[] {
   checkCount(args, resolver, 2);
   const { key, value, valueContainsNull } = mapOf(args[0], resolver);
-  const type = widerType(key, args[1].type, false);
+  const type = resolver.name.endsWith('element_at') ? tightest(key, args[1].type) : widerType(key, args[1].type, false);
   if (!type) throw differing(resolver, args[0], args[1], 'MAP_FUNCTION_DIFF_TYPES');
   return [resolver.cast(args[0], mapType(type, value, valueContainsNull)), resolver.cast(args[1], type)];
 }

@@ -13,6 +13,7 @@ export function keyOf(value: Value): unknown {
   return JSON.stringify(value.map((part) => (part === null ? null : String(keyOf(part)))));
 }
 
+/** A key of -0 becomes 0, as in Spark. */
 export function checkedMap(entries: readonly Entry[]): readonly Entry[] {
   const seen = new Set<unknown>();
   for (const [key] of entries) {
@@ -22,7 +23,7 @@ export function checkedMap(entries: readonly Entry[]): readonly Entry[] {
       throw failure('DUPLICATED_MAP_KEY', `The map has the key ${known} twice`, 'Give each key once.');
     seen.add(known);
   }
-  return entries;
+  return entries.map(([key, value]) => [key === 0 ? 0 : key, value]);
 }
 
 /** Whether DuckDB's list functions compare values of this type as Spark does. */

@@ -2,7 +2,8 @@
 import { sqlError } from '../../errors.js';
 import { duckStruct } from '../../fragment/duck-types.js';
 import type { Call, Expr, Lambda } from '../../plan/tree.js';
-import { widerType } from '../../types/coercion.js';
+import { isFloating } from '../../types/classes.js';
+import { castMayGiveNull, widerType } from '../../types/coercion.js';
 import { arrayType, BOOLEAN, type DataType, INT, mapType, sameType } from '../../types/data-type.js';
 import { callOf, typedAs } from '../compose.js';
 import { checkCount, checkOrderable, coerce, type Declared, group, mismatch, shareAll, wrongType } from '../declare.js';
@@ -23,6 +24,10 @@ type Parameter = readonly [DataType, nullable: boolean];
 type Apply = (...values: string[]) => string;
 
 const VARIABLE = 'namedlambdavariable()';
+
+function unnamed(type: DataType): string {
+  return JSON.stringify(type, (key, value) => (/^name$|null/i.test(key) ? undefined : value));
+}
 
 function valuesOf(args: readonly Argument[], count: number, wanted: 'array' | 'map', resolver: Resolver): Expr[] {
   checkCount(args, resolver, count + 1);
@@ -56,7 +61,9 @@ function bound(
       ? arg.bind(parameters.slice(0, arg.arity).map(([type, nullable]) => ({ type, nullable })))
       : arg;
   if (!result || sameType(made.type, result)) return made;
-  if (made.type.kind !== 'void') throw wrongType(resolver, 1, made.type, result);
+  // A struct's fields may have other names.
+  if (made.type.kind !== 'void' && unnamed(made.type) !== unnamed(result))
+    throw wrongType(resolver, 1, made.type, result);
   return made.kind === 'lambda'
     ? { ...made, type: result, body: resolver.cast(made.body, result) }
     : resolver.cast(made, result);
@@ -148,11 +155,13 @@ function ofEntries(
       const types = { filters: type, keys: { ...type, key: f.type }, values: mapType(type.key, f.type, f.nullable) };
       return typedAs([map, f], types[does], map.nullable);
     },
-    sql: applying(([map], [f], x) => {
+    sql: applying(([map], [f], x, _writer, { args }) => {
       const [key, value] = [`${x}['key']`, `${x}['value']`];
       if (does === 'filters')
         return `map_from_entries(list_filter(map_entries(${map}), lambda ${x}: ${f(key, value)}))`;
-      const made = `list_transform(map_entries(${map}), lambda ${x}: ${f(key, value)})`;
+      // A key of -0 becomes 0.
+      const unsign = does === 'keys' && isFloating(args[1].type) ? ' + 0' : '';
+      const made = `list_transform(map_entries(${map}), lambda ${x}: ${f(key, value)}${unsign})`;
       return does === 'keys' ? `map(${made}, map_values(${map}))` : `map(map_keys(${map}), ${made})`;
     }),
   };
@@ -274,7 +283,8 @@ export const lambdas = group('Lambdas', [
     sql: applying(([list], [order], x, writer) => {
       const compared = `coalesce(${order(`${x}a`, `${x}b`)}, ${writer.fail('COMPARATOR_RETURNS_NULL', "'The comparator gave null'")})`;
       const before = `len(list_filter(${list}, lambda ${x}a, ${x}j: CASE WHEN ${x}i <> ${x}j THEN ${compared} < 0 END))`;
-      return `list_select(${list}, list_grade_up(list_transform(${list}, lambda ${x}b, ${x}i: ${before} * len(${list}) + ${x}i)))`;
+      const placed = `list_transform(${list}, lambda ${x}b, ${x}i: ${duckStruct([before, `${x}i`, `${x}b`])})`;
+      return `list_transform(list_sort(${placed}), lambda ${x}: ${x}['f2'])`;
     }),
   },
   ofEntries('map_filter', 'filters', 'The entries for which the condition holds.', ['k < v', '{1:2}']),
@@ -290,7 +300,8 @@ export const lambdas = group('Lambdas', [
       const given = valuesOf(args, 2, 'map', resolver);
       const types = given.map((map) => mapOf(map, resolver));
       const key = widerType(types[0].key, types[1].key);
-      if (!key) throw differing(resolver, given[0], given[1], 'MAP_ZIP_WITH_DIFF_TYPES');
+      if (!key || types.some((type) => castMayGiveNull(type.key, key)))
+        throw differing(resolver, given[0], given[1], 'MAP_ZIP_WITH_DIFF_TYPES');
       checkOrderable(key, resolver);
       const maps = given.map((map, at) => resolver.cast(map, { ...types[at], key }));
       const f = bound(

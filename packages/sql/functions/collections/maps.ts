@@ -93,7 +93,9 @@ export const maps = [
         return typedAs(args, mapType(keys.element, values.element, values.containsNull));
       },
       evaluate: plain((keys: List, values: List) => {
-        if (keys.length === values.length) return checkedMap(keys.map((key, at) => [key, values[at]]));
+        // Here alone, Spark leaves a key of -0 as it is.
+        if (keys.length === values.length)
+          return checkedMap(keys.map((key) => [key, null])).map((_, at) => [keys[at], values[at]]);
         throw failure(
           'INVALID_PARAMETER_VALUE.LENGTH',
           `There are ${keys.length} keys and ${values.length} values`,

@@ -3,7 +3,7 @@ import type { Expr } from '../../plan/tree.js';
 import { hasType, isIntegral, isNumeric } from '../../types/classes.js';
 import { castMayGiveNull, widerType } from '../../types/coercion.js';
 import { arrayType, type DataType, type Field, sameType, type TypeOf, typeName } from '../../types/data-type.js';
-import { checkCount, checkOrderable, mismatch, wrongType } from '../declare.js';
+import { checkCount, mismatch, wrongType } from '../declare.js';
 import type { Resolver } from '../entry.js';
 
 export function arrayOf({ type }: Expr, resolver: Resolver, at = 0): TypeOf<'array'> {
@@ -28,7 +28,8 @@ export function checkKeyType(type: DataType, resolver: Resolver): void {
 /** Spark's tightest common type: a string stays one, and a decimal takes in only an integer that fits it. */
 export function tightest(a: DataType, b: DataType): DataType | undefined {
   const type = widerType(a, b, false);
-  if (type?.kind !== 'decimal' || !isNumeric(a) || !isNumeric(b) || sameType(a, b)) return type;
+  if (!type || !isNumeric(a) || !isNumeric(b) || sameType(a, b) || (a.kind !== 'decimal' && b.kind !== 'decimal'))
+    return type;
   return (isIntegral(a) && sameType(type, b)) || (isIntegral(b) && sameType(type, a)) ? type : undefined;
 }
 
@@ -42,17 +43,19 @@ export function differing(
 }
 
 /** An array and a value, cast so that the value could be an element. */
-export function withElement(args: readonly Expr[], resolver: Resolver, isCompared: boolean): [Expr, Expr] {
+export function withElement(args: readonly Expr[], resolver: Resolver, widen = tightest): [Expr, Expr] {
   checkCount(args, resolver, 2);
   const [array, value] = args;
-  if (isCompared && args.some(({ type }) => type.kind === 'void'))
-    throw mismatch(resolver, 'NULL_TYPE', 'a NULL needs a type');
   const { element, containsNull } = arrayOf(array, resolver);
-  const type = widerType(element, value.type, false);
+  const type = widen(element, value.type);
   if (!type) throw differing(resolver, array, value);
-  if (isCompared) checkOrderable(type, resolver);
   return [
     resolver.cast(array, arrayType(type, containsNull || castMayGiveNull(element, type))),
     resolver.cast(value, type),
   ];
+}
+
+/** An index may be widened to an int, and not cast in any other way. */
+export function isSmall(index: Expr | undefined): boolean {
+  return index?.type.kind === 'tinyint' || index?.type.kind === 'smallint';
 }

@@ -5,17 +5,22 @@ import { compareValues } from '../../types/compare.js';
 import { arrayType, BIGINT, BOOLEAN, type DataType, type TypeOf } from '../../types/data-type.js';
 import type { Value } from '../../types/value.js';
 import { sharing, typedAs } from '../compose.js';
-import { checkCount, checkOrderable, coerce, type Declared, group, plain } from '../declare.js';
+import { checkCount, checkOrderable, coerce, type Declared, group, mismatch, plain } from '../declare.js';
 import type { Resolver, ScalarEntry } from '../entry.js';
 import { sortable, unlessNull } from './arrays.js';
 import { comparesAlike, keyOf } from './keys.js';
-import { arrayOf, differing, withElement } from './rules.js';
+import { arrayOf, differing, tightest, withElement } from './rules.js';
 
 type List = readonly Value[];
 
+/** Spark's sets hold no -0. */
+function unsigned(value: Value): Value {
+  return Array.isArray(value) ? value.map(unsigned) : value === 0 ? 0 : value;
+}
+
 function distinct(list: List): List {
   const seen = new Set<unknown>();
-  return list.filter((value) => seen.size < seen.add(keyOf(value)).size);
+  return list.filter((value) => seen.size < seen.add(keyOf(value)).size).map(unsigned);
 }
 
 function within(list: List): (value: Value) => boolean {
@@ -36,7 +41,7 @@ function ifAlike(write: (args: readonly string[]) => string): ScalarEntry['sql']
 function pair(args: readonly Expr[], resolver: Resolver): { args: Expr[]; element: DataType; nulls: boolean[] } {
   checkCount(args, resolver, 2);
   const [a, b] = args.map(({ type }) => type);
-  const element = a.kind === 'array' && b.kind === 'array' && widerType(a.element, b.element, false);
+  const element = a.kind === 'array' && b.kind === 'array' && tightest(a.element, b.element);
   if (!element) throw differing(resolver, args[0], args[1], 'BINARY_ARRAY_DIFF_TYPES');
   checkOrderable(element, resolver);
   const nulls = args.map((arg) => arrayOf(arg, resolver).containsNull);
@@ -91,7 +96,9 @@ export const arraySets = group('Arrays', [
     doc: 'Whether an element equals the value. If none does and one is null, it is null.',
     example: ['SELECT array_contains(array(1, 2), 2)', 'true'],
     resolve: (given, resolver) => {
-      const args = withElement(given, resolver, true);
+      if (given.some(({ type }) => type.kind === 'void')) throw mismatch(resolver, 'NULL_TYPE', 'a NULL needs a type');
+      const args = withElement(given, resolver, (a, b) => widerType(a, b, false));
+      sortable(args[0], resolver);
       return typedAs(args, BOOLEAN, args.some((arg) => arg.nullable) || arrayOf(args[0], resolver).containsNull);
     },
     sql: ifAlike(([a, x]) => `list_contains(${a}, ${x}) OR CASE WHEN list_position(${a}, NULL) IS NULL THEN false END`),
@@ -102,7 +109,11 @@ export const arraySets = group('Arrays', [
     signature: 'array_position(array, value)',
     doc: 'The position of the first equal element from 1, or 0.',
     example: ["SELECT array_position(array('a', 'b'), 'b')", '2'],
-    resolve: (args, resolver) => typedAs(withElement(args, resolver, true), BIGINT),
+    resolve: (given, resolver) => {
+      const args = withElement(given, resolver);
+      sortable(args[0], resolver);
+      return typedAs(args, BIGINT);
+    },
     sql: ifAlike(([a, x]) => unlessNull([a, x], `coalesce(list_position(${a}, ${x}), 0)`)),
     evaluate: plain((list: List, value: Value) => BigInt(positionOf(list, value))),
   },
@@ -112,7 +123,7 @@ export const arraySets = group('Arrays', [
     doc: 'The array without the elements that equal the value.',
     example: ['SELECT array_remove(array(1, 2, 1), 1)', '[2]'],
     resolve: (given, resolver) => {
-      const args = withElement(given, resolver, false);
+      const args = withElement(given, resolver);
       return typedAs(args, sortable(args[0], resolver));
     },
     evaluate: plain((list: List, unwanted: Value) => list.filter((value) => compareValues(value, unwanted) !== 0)),

@@ -6,7 +6,7 @@ import { CALENDAR_INTERVAL, DATE, type DataType, DOUBLE, TIMESTAMP, TIMESTAMP_NT
 import { addMonths, DAY } from '../../types/datetime-calendar.js';
 import type { CalendarInterval } from '../../types/interval.js';
 import { callOf, knownArg, orNull } from '../compose.js';
-import { anyNullable, coerce, type Declared, failure, group, shaped } from '../declare.js';
+import { anyNullable, coerce, type Declared, failure, group, shaped, wrongType } from '../declare.js';
 import type { Resolver, ScalarEntry } from '../entry.js';
 import { internal } from '../internals.js';
 import { checkedDays, checkedMicros, fixedShift, moved, shiftedSql, zoneFor } from './clock.js';
@@ -62,6 +62,7 @@ export function temporalArithmetic(
   };
   switch (operation) {
     case 'days':
+      if (b.type.kind === 'string') throw wrongType(resolver, 1, b.type, 'integral');
       return resolver.call(operator === '+' ? 'date_add' : 'date_sub', a, b);
     case 'dates':
       return call('time_difference', DAYS, ...coerce([a, b], resolver, [DATE, DATE]));
@@ -110,7 +111,7 @@ export function temporalLabel(
   if (time.kind === 'date' && isDays(span)) {
     return `date_add(${a}, ${operator === '+' ? `extractansiintervaldays(${b})` : `(- extractansiintervaldays(${b}))`})`;
   }
-  return `${a} + ${operator === '+' ? b : `(- ${b})`}`;
+  return `${a} ${operator} ${b}`;
 }
 
 /** Months, days and microseconds, each with the operator's sign. */

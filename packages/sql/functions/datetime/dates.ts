@@ -217,8 +217,7 @@ export const dateMoves = group('Dates and times', [
     evaluate: shaped(({ type }, timeZone) => (unit: string, count: bigint, time: bigint) => {
       const [months, days, micros] = STEPS.get(unit) as [number, number, bigint];
       const whole = (size: number): number => checkedDays(size * Number(count) + 0);
-      const total = micros * count;
-      return moved(time, zoneFor(type, timeZone), whole(months), whole(days) + Number(total / DAY), total % DAY);
+      return moved(time, zoneFor(type, timeZone), whole(months), whole(days), micros * count);
     }),
   },
   {

@@ -1,4 +1,5 @@
 // Making dates and timestamps: from the clock, from fields, from counts since 1970, and in other zones.
+import { unsupported } from '../../errors.js';
 import { literal } from '../../plan/build.js';
 import type { Expr } from '../../plan/tree.js';
 import { isFloating, isIntegral } from '../../types/classes.js';
@@ -77,10 +78,13 @@ function timestampMakers(name: string, type: DataType): Declared[] {
     example: isTry
       ? [`SELECT try_${name}(2023, 2, 29, 0, 0, 0)`, 'NULL']
       : [`SELECT ${name}(2024, 2, 29, 13, 45, 1.5)`, '2024-02-29 13:45:01.5'],
-    resolve: (args: readonly Expr[], resolver: Resolver) =>
-      args.length === 1 && name === 'make_timestamp'
-        ? resolver.cast(coerce(args, resolver, [DATE])[0], type)
-        : takes(wanted, type, { min: 6, nullable: isTry || undefined })(args, resolver),
+    resolve: (args: readonly Expr[], resolver: Resolver) => {
+      if (args.length === 1 && name === 'make_timestamp')
+        return resolver.cast(coerce(args, resolver, [DATE], { strict: true })[0], type);
+      if (args.length === 2 || args.length === 3)
+        throw unsupported('A timestamp from a date and a TIME', resolver.place);
+      return takes(wanted, type, { min: 6, nullable: isTry || undefined })(args, resolver);
+    },
     evaluate: isTry ? orNull(makeTimestamp) : makeTimestamp,
   }));
 }

@@ -1,10 +1,17 @@
 // Reading a time by a pattern, as Java's strict parser does.
-import { civilOf, daysOf, isDate, wallOf } from '../../types/datetime-calendar.js';
-import { findZone, type Zone } from '../../types/datetime-zones.js';
+import { unsupported } from '../../errors.js';
+import { civilOf, daysOf, isDate, SECOND, wallOf } from '../../types/datetime-calendar.js';
+import { findZone, toInstant, type Zone, zoneOf } from '../../types/datetime-zones.js';
 import { ERAS, hasEra, MONTHS, offsetStyle, type Token } from './pattern.js';
 
 /** By pattern letter. An offset is `X`, in seconds. */
 type Fields = Partial<Record<string, number>>;
+
+interface ParsedTime {
+  readonly wall: bigint;
+  readonly offset?: number;
+  readonly zone?: Zone;
+}
 
 interface State {
   at: number;
@@ -19,6 +26,12 @@ const OFFSETS = [
   /([+-])(\d\d)([0-5]\d)([0-5]\d)?/y,
   /([+-])(\d\d):([0-5]\d)(?::([0-5]\d))?/y,
 ];
+/** Java takes each of these for its region, whatever the season. */
+const ZONE_NAMES = new Map(
+  Object.entries({ P: 'Los_Angeles', M: 'Denver', C: 'Chicago', E: 'New_York' }).flatMap(([letter, city]) =>
+    ['ST', 'DT'].map((season) => [letter + season, `America/${city}`] as const),
+  ),
+);
 const RANGES = { H: [0, 23], k: [1, 24], h: [1, 12], K: [0, 11], m: [0, 59], s: [0, 59] };
 
 /** The fewest and the most digits of a number. */
@@ -43,7 +56,7 @@ class Reader {
         if (!this.all(token.optional)) this.state = before;
         return true;
       }
-      if (token.letter === 'V') return this.zone();
+      if (token.letter === 'V' || token.letter === 'z') return this.zone(token.letter === 'z');
       const value = widthOf(token) ? this.number(tokens, at) : this.other(token.letter, token.count);
       const key = { L: 'M', x: 'X', Z: 'X' }[token.letter] ?? token.letter;
       const earlier = this.state.fields[key] ?? value;
@@ -105,10 +118,13 @@ class Reader {
     return size > 18 * 3600 ? Number.NaN : sign === '-' ? 0 - size : size;
   }
 
-  private zone(): boolean {
-    const [name] = this.take(/(?:UTC?|GMT)?[+-]\d\d:\d\d(?::\d\d)?|[A-Z]\w*(?:\/[\w+-]+)*/y) ?? [];
-    this.state.zone = name && !/^[A-Z]{2}T$(?<!GMT|[CEMW]ET)/.test(name) ? findZone(name) : undefined;
-    return this.state.zone !== undefined;
+  private zone(takesNames: boolean): boolean {
+    const [text] = this.take(/(?:UTC?|GMT)?[+-]\d\d:\d\d(?::\d\d)?|[A-Za-z]\w*(?:\/[\w+-]+)*/y) ?? [];
+    if (text === undefined) return false;
+    const name = takesNames ? (ZONE_NAMES.get(text.toUpperCase()) ?? text) : text;
+    this.state.zone = /^(?!GMT|[CEMW]ET)[A-Z]{2}T$/.test(name) ? undefined : findZone(name);
+    if (this.state.zone || !takesNames) return this.state.zone !== undefined;
+    throw unsupported(`Reading the time zone name '${text}'`, undefined, 'Give a region or an offset.');
   }
 }
 
@@ -132,14 +148,15 @@ function hourOf(fields: Fields): number | undefined {
 }
 
 /** Undefined if the text does not fit. What the pattern lacks is as at the start of 1970. */
-export function parseTime(
-  text: string,
-  tokens: readonly Token[],
-): { wall: bigint; offset?: number; zone?: Zone } | undefined {
+export function parseTime(text: string, tokens: readonly Token[]): ParsedTime | undefined {
   const reader = new Reader(text);
   if (!reader.all(tokens) || reader.state.at < text.length) return undefined;
   const { fields, zone } = reader.state;
   const [days, hour] = [dateOf(fields, hasEra(tokens)), hourOf(fields)];
   if (days === undefined || hour === undefined) return undefined;
   return { wall: wallOf(days, hour, fields.m, fields.s, fields.S), offset: fields.X, zone };
+}
+
+export function instantOf({ wall, offset, zone }: ParsedTime, timeZone: string): bigint {
+  return offset === undefined ? toInstant(wall, zone ?? zoneOf(timeZone)) : wall - BigInt(offset) * SECOND;
 }

@@ -7,6 +7,7 @@ import { failure } from '../declare.js';
 
 declare module '../../../core/errors.js' {
   interface ErrorCodes {
+    'INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_PATTERN_RECOGNITION': true;
     'INVALID_DATETIME_PATTERN.WITH_SUGGESTION': true;
   }
 }
@@ -31,9 +32,11 @@ const MOST: Readonly<Record<string, number>> = {
 const MAX_SECTIONS = 100;
 
 export function tokensOf(pattern: string, forParsing: boolean): Token[] {
-  const invalid = (why: string): Error =>
+  const invalid = (why: string, wasValid = false): Error =>
     failure(
-      'INVALID_DATETIME_PATTERN.WITH_SUGGESTION',
+      wasValid
+        ? 'INCONSISTENT_BEHAVIOR_CROSS_VERSION.DATETIME_PATTERN_RECOGNITION'
+        : 'INVALID_DATETIME_PATTERN.WITH_SUGGESTION',
       `The pattern '${pattern}' ${why}`,
       "Use Spark's pattern letters, and quote other text.",
     );
@@ -42,9 +45,11 @@ export function tokensOf(pattern: string, forParsing: boolean): Token[] {
     const tokens = open[open.length - 1];
     if (letter) {
       const count = all.length;
-      if (!(count <= MOST[letter]) || /^(V|OO|OOO)$/.test(all) || (forParsing && /[EFqQ]/.test(letter)))
-        throw invalid(`may not have ${all}`);
-      if (letter === 'z' || (forParsing && /^(O+|ZZZZ)$/.test(all)))
+      if (!(count <= MOST[letter]) || /^(V|OO|OOO)$/.test(all) || (forParsing && /[EFqQ]/.test(letter))) {
+        // Spark 2 took these, and Spark says so.
+        throw invalid(`may not have ${all}`, /[GyDMLdEFahKkHmsSzZYWwu]/.test(letter));
+      }
+      if ((forParsing ? /^(O+|ZZZZ|zzzz)$/ : /^z/).test(all))
         throw unsupported(`The pattern letters ${all}`, undefined, 'Use VV or XXX.');
       tokens.push({ letter, count });
     } else if (all === '[' && open.length < MAX_SECTIONS) {

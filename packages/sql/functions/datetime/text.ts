@@ -2,16 +2,17 @@
 
 import { literal } from '../../plan/build.js';
 import type { Expr } from '../../plan/tree.js';
+import { isNumeric } from '../../types/classes.js';
 import { BIGINT, DATE, type DataType, STRING, sameType, TIMESTAMP, TIMESTAMP_NTZ } from '../../types/data-type.js';
 import { SECOND } from '../../types/datetime-calendar.js';
-import { toInstant, zoneOf } from '../../types/datetime-zones.js';
+import { zoneOf } from '../../types/datetime-zones.js';
 import { castCall } from '../casts/rules.js';
 import { callOf, fastWhen, keepingLast, knownArg, literalOf, typedAs, withDefaults } from '../compose.js';
 import { checkCount, coerce, type Declared, failure, group, plain, shaped } from '../declare.js';
 import type { Resolver } from '../entry.js';
 import { internal } from '../internals.js';
 import { checkedMicros, fixedShift, shiftedSql } from './clock.js';
-import { parseTime } from './parse.js';
+import { instantOf, parseTime } from './parse.js';
 import { formatTime, strftimeOf, tokensOf } from './pattern.js';
 
 declare module '../../../core/errors.js' {
@@ -30,7 +31,11 @@ function checkPattern(pattern: Expr, resolver: Resolver, forParsing: boolean): v
 
 /** The pattern serves only for a string. */
 function parsed(given: readonly Expr[], type: DataType, resolver: Resolver): Expr {
-  const args = coerce(given, resolver, [TIMES, STRING]);
+  // Only `to_date` and `to_timestamp_ntz` read a number as text.
+  const isStrict = type === TIMESTAMP && !resolver.name.endsWith('date');
+  const args = coerce(given, resolver, [TIMES, STRING], {
+    strict: isStrict && (isNumeric(given[0].type) || resolver.name.includes('unix')),
+  });
   if (args[0].type.kind !== 'string') {
     // Spark keeps the number that a timestamp is, whichever kind it is.
     const [time] = args;
@@ -150,11 +155,7 @@ export const timeTexts = [
           const time = parseTime(text, compiled(pattern));
           if (!time && options?.isTry) return null;
           if (!time) throw failure('CANNOT_PARSE_TIMESTAMP', `'${text}' is not a time in the pattern '${pattern}'`);
-          const { wall, offset, zone } = time;
-          if (type.kind === 'timestamp_ntz') return checkedMicros(wall);
-          return checkedMicros(
-            offset === undefined || zone ? toInstant(wall, zone ?? zoneOf(timeZone)) : wall - BigInt(offset) * SECOND,
-          );
+          return checkedMicros(type.kind === 'timestamp_ntz' ? time.wall : instantOf(time, timeZone));
         };
       }),
     }),

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
+import { unsupported } from '../../errors.js';
 import { hasType } from '../../types/classes.js';
 import { BIGINT, BINARY, type DataType, INT, STRING } from '../../types/data-type.js';
-import type { CalendarInterval } from '../../types/interval.js';
 import type { Value } from '../../types/value.js';
 import { knownArg, typedAs } from '../compose.js';
 import { checkCount, type Declared, group, mismatch, plain, shaped, takes } from '../declare.js';
@@ -31,10 +31,6 @@ function hashed<Seed>(hasher: Hasher<Seed>, value: Value, type: DataType, seed: 
       return parts.reduce<Seed>((hash, part) => hashed(hasher, part, type.element, hash), seed);
     case 'struct':
       return parts.reduce<Seed>((hash, part, at) => hashed(hasher, part, type.fields[at].type, hash), seed);
-    case 'calendarInterval': {
-      const [months, , micros] = value as CalendarInterval;
-      return hasher.int(months, hasher.long(micros, seed));
-    }
     case 'string':
     case 'binary':
       return hasher.bytes(bytesOf(value as string | Uint8Array), seed);
@@ -67,6 +63,9 @@ function rowHash<Seed extends Value>(
       checkCount(args, resolver, 1, Infinity);
       if (args.some((arg) => hasType(arg.type, ({ kind }) => kind === 'map')))
         throw mismatch(resolver, 'HASH_MAP_TYPE', 'a map has no hash');
+      // Spark's compiled and interpreted forms give different hashes for these.
+      if (args.some((arg) => hasType(arg.type, ({ kind }) => kind === 'calendarInterval')))
+        throw unsupported('The hash of an interval of both months and days', resolver.place);
       return typedAs(args, type, false);
     },
     seesNulls: true,

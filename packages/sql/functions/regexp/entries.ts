@@ -1,6 +1,6 @@
 import { unsupported } from '../../errors.js';
 import type { Call } from '../../plan/tree.js';
-import { arrayType, BOOLEAN, INT, mapType, STRING } from '../../types/data-type.js';
+import { arrayType, BOOLEAN, type DataType, INT, mapType, STRING } from '../../types/data-type.js';
 import type { Value } from '../../types/value.js';
 import { checkedMap } from '../collections/keys.js';
 import { fastWhen, keepingLast, knownArg, withDefaults } from '../compose.js';
@@ -50,7 +50,22 @@ function known(call: Call, isTest = false): Translation | undefined {
 
 function firstMatch(text: string, { regex }: Translation): RegExpExecArray | null {
   const match = regex.exec(text);
+  regex.lastIndex = 0;
   return match;
+}
+
+function checkSteady(pattern: Translation | undefined, index: Value | undefined): void {
+  if (pattern?.unsteady.has(index as number))
+    throw unsupported('Reading a group that a repeat may skip, or one in a lookbehind,');
+}
+
+/** The third argument is the number of a group. */
+function extracting(type: DataType): ReturnType<typeof withDefaults> {
+  return withDefaults(2, [1], (args, resolver) => {
+    const typing = takes([STRING, STRING, INT], type)(args, resolver);
+    checkSteady(attempt(resolver.fold(typing.args[1])?.value), resolver.fold(typing.args[2])?.value);
+    return typing;
+  });
 }
 
 function groupOf(match: RegExpMatchArray, pattern: Translation, index: number): string {
@@ -58,7 +73,7 @@ function groupOf(match: RegExpMatchArray, pattern: Translation, index: number): 
     const message = `There is no group ${index} in a pattern with ${pattern.groupCount}`;
     throw failure('INVALID_PARAMETER_VALUE.REGEX_GROUP_INDEX', message, 'Give 0 for the whole match.');
   }
-  if (pattern.unsteady.has(index)) throw unsupported('Reading a group that a repeat may skip, or one in a lookbehind,');
+  checkSteady(pattern, index);
   return index === 0 ? match[0] : (match.groups?.[`g${index}`] ?? '');
 }
 
@@ -128,7 +143,7 @@ export const regexps = group('Strings', [
     signature: 'regexp_extract(str, regexp[, group])',
     doc: 'A group of the first match, the first unless given. 0 is the whole match. It is empty if there is none.',
     example: ["SELECT regexp_extract('10-20', '([0-9]+)-([0-9]+)', 2)", '20'],
-    ...withDefaults(2, [1], checked(takes([STRING, STRING, INT], STRING))),
+    ...extracting(STRING),
     sql: ([s], call, writer) => {
       const [pattern, index = -1] = [known(call), knownArg<number>(call, 2)];
       if (!pattern?.re2 || index < 0 || index > Math.min(pattern.groupCount, 9)) return undefined;
@@ -144,7 +159,7 @@ export const regexps = group('Strings', [
     signature: 'regexp_extract_all(str, regexp[, group])',
     doc: 'That group of every match.',
     example: ["SELECT regexp_extract_all('a1 b2', '([a-z])[0-9]')", '["a","b"]'],
-    ...withDefaults(2, [1], checked(takes([STRING, STRING, INT], arrayType(STRING)))),
+    ...extracting(arrayType(STRING)),
     evaluate: matching((text, pattern, index: number) =>
       Array.from(text.matchAll(pattern.regex), (match) => groupOf(match, pattern, index)),
     ),

@@ -1,5 +1,6 @@
 // Changing the characters of a string.
-import { BIGINT, INT, STRING } from '../../types/data-type.js';
+import { BIGINT, BINARY, INT, STRING } from '../../types/data-type.js';
+import type { Value } from '../../types/value.js';
 import { fastWhen, typedAs, withDefaults } from '../compose.js';
 import { coerce, constant, type Declared, group, mismatch, native, plain, takes } from '../declare.js';
 import { isAsciiSql } from './characters.js';
@@ -47,16 +48,19 @@ export const stringChanges = group('Strings', [
   },
   {
     name: 'reverse',
-    signature: 'reverse(str | array)',
-    doc: 'The characters or elements, from last to first.',
+    signature: 'reverse(str | bytes | array)',
+    doc: 'The characters, bytes or elements, from last to first.',
     example: ["SELECT reverse('abc')", 'cba'],
-    resolve: takes([[STRING, 'array']], (type) => type),
-    sql: (args, call, writer) =>
-      fastWhen(([x]) =>
-        call.type.kind === 'array' ? [`${x} IS NOT NULL`, `list_reverse(${x})`] : [isAsciiSql(x), `reverse(${x})`],
-      )(args, call, writer),
-    evaluate: plain((value: string | null[]) =>
-      Array.isArray(value) ? value.toReversed() : [...value].reverse().join(''),
+    resolve: takes([[STRING, BINARY, 'array']], (type) => type),
+    sql: (args, call, writer) => {
+      if (call.type.kind === 'binary') return undefined;
+      const isList = call.type.kind === 'array';
+      return fastWhen(([x]) =>
+        isList ? [`${x} IS NOT NULL`, `list_reverse(${x})`] : [isAsciiSql(x), `reverse(${x})`],
+      )(args, call, writer);
+    },
+    evaluate: plain((value: string | Uint8Array | Value[]) =>
+      typeof value === 'string' ? [...value].reverse().join('') : value.toReversed(),
     ),
   },
   {

@@ -12,7 +12,7 @@ import {
   typedAs,
   withDefaults,
 } from '../compose.js';
-import { checkCount, coerce, type Declared, failure, group, native, plain, takes } from '../declare.js';
+import { checkCount, coerce, type Declared, failure, group, mismatch, native, plain, takes } from '../declare.js';
 import { bytesOf, joined, lengthOf, sliceOf, substringOf, TEXT_OR_BYTES, textOrBytes } from './characters.js';
 
 declare module '../../../core/errors.js' {
@@ -246,6 +246,9 @@ export const stringParts = group('Strings', [
     example: ["SELECT overlay('a-c', 'b', 2)", 'abc'],
     ...withDefaults(3, [-1], (args, resolver) => {
       const type = textOrBytes(args.slice(0, 2));
+      if (type !== BINARY && args.slice(0, 2).some((arg) => arg.type.kind === 'binary')) {
+        throw mismatch(resolver, 'DATA_DIFF_TYPES', 'both must be strings, or both binary');
+      }
       return typedAs(coerce(args, resolver, [type, type, INT, INT]), type);
     }),
     evaluate: plain((value: Text, other: Text, at: number, length: number) => {

@@ -20,9 +20,8 @@ function test(name: string, duck: string, verb: string, has: (all: Buffer, part:
 
 /** From 1, or 0 if there is none. A negative `start` counts from the end, and looks backwards. */
 function positionOf(text: string, part: string, start: number, occurrence: number): number {
-  if (start === 0) return 0;
   if (part === '') return 1;
-  if (start < -lengthOf(text)) return 0;
+  if (start === 0 || start < -lengthOf(text)) return 0;
   const from = sliceOf(text, 0, start > 0 ? start - 1 : start).length;
   let at = start > 0 ? from - 1 : from + 1;
   for (let left = occurrence; left > 0; left--) {
@@ -83,7 +82,7 @@ export const stringSearch = group('Strings', [
     seesNulls: true,
     evaluate: plain((part: string | null, text: string | null, start: number | null) => {
       if (start === null) return 0;
-      return part === null || text === null ? null : positionOf(text, part, Math.max(start, 0), 1);
+      return part === null || text === null ? null : start < 1 ? 0 : positionOf(text, part, start, 1);
     }),
   },
   {
@@ -110,7 +109,7 @@ export const stringSearch = group('Strings', [
     signature: 'soundex(str)',
     doc: 'The Soundex code of an English name.',
     example: ["SELECT soundex('Robert')", 'R163'],
-    resolve: takes([STRING], STRING),
+    resolve: takes([STRING], STRING, { strict: true }),
     evaluate: plain(soundex),
   },
   {
