@@ -73,6 +73,12 @@ test('a random value that a function repeats is drawn once', async () => {
   assert.equal(await first('SELECT count(*) FROM range(1000) WHERE int(rand() * 2) * 2 BETWEEN 1 AND 1'), '0');
 });
 
+test('calls that repeat their argument may be nested deep', async () => {
+  const nested = (wrap: (inner: string) => string): string => Array(30).fill(0).reduce(wrap, 'id');
+  assert.equal(await first(`SELECT sum(${nested((inner) => `nullif(${inner}, 2)`)}) FROM range(4)`), '4');
+  assert.equal(await first(`SELECT sum(${nested((inner) => `${inner} / id * id`)}) FROM range(1, 3)`), '3.0');
+});
+
 test('what is refused says why, with its class', async () => {
   const refusals = {
     'no_such_function(1)': 'UNRESOLVED_ROUTINE',

@@ -35,10 +35,15 @@ function branches(given: readonly Expr[], resolver: Resolver): Typing {
   );
   const args = given.map((arg, at) => {
     if (!isCondition(at, given)) return results[at >> 1];
-    if (arg.type.kind !== 'boolean' && arg.type.kind !== 'void') throw wrongType(resolver, at, arg.type, BOOLEAN);
-    return resolver.cast(arg, BOOLEAN);
+    if (arg.type.kind === 'boolean') return arg;
+    throw wrongType(resolver, at, arg.type, BOOLEAN);
   });
   return { args, type, nullable: given.length % 2 === 0 || anyNullable(results) };
+}
+
+/** Unlike CASE, these take an untyped NULL. */
+function truth(condition: Expr, resolver: Resolver): Expr {
+  return condition.type.kind === 'void' ? resolver.cast(condition, BOOLEAN) : condition;
 }
 
 function caseText(args: readonly string[]): string {
@@ -77,7 +82,11 @@ function extreme(name: string, sign: number, result: string): Declared {
       checkOrderable(type, resolver);
       return { args, type, nullable: args.every((arg) => arg.nullable) };
     },
-    sql: (args, { type }) => (isNested(type) ? undefined : native(name)(args)),
+    // Among floats, DuckDB turns -0.0 into 0.0.
+    sql: (args, { type }) =>
+      isNested(type)
+        ? undefined
+        : native(name)(type.kind === 'float' ? args.map((arg) => `CAST(${arg} AS DOUBLE)`) : args),
     seesNulls: true,
     evaluate: plain((...values: Value[]) =>
       values.reduce((best, value) =>
@@ -108,7 +117,7 @@ export const conditionals: FunctionEntry[] = group('Conditionals', [
       'if(condition, a, b)',
       '`a` if the condition is true, and otherwise `b`.',
       ["SELECT if(1 > 2, 'a', 'b')", 'b'],
-      (r, ...args) => r.call('case', ...args),
+      (r, condition, a, b) => r.call('case', truth(condition, r), a, b),
     ),
     label: (args) => `(IF(${args.join(', ')}))`,
   },
@@ -184,7 +193,7 @@ export const conditionals: FunctionEntry[] = group('Conditionals', [
     resolve(args, resolver) {
       checkCount(args, resolver, 1, 2);
       const [condition, message = literal('The condition of assert_true is not true', STRING)] = args;
-      return resolver.call('case', condition, NULL, resolver.call('raise_error', message));
+      return resolver.call('case', truth(condition, resolver), NULL, resolver.call('raise_error', message));
     },
   },
 ]);

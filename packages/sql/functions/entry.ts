@@ -27,7 +27,7 @@ export interface Resolver extends Environment {
   cast(expr: Expr, type: DataType): Expr;
   /** The value of an expression that needs no row. */
   fold(expr: Expr): Literal | undefined;
-  /** For an answer that repeats `value`: if that is random, it is still drawn once. */
+  /** For an answer that repeats `value`: if that is random or large, it is computed once. */
   once(value: Expr, use: (value: Expr) => Expr): Expr;
 }
 

@@ -24,6 +24,9 @@ export interface CallContext extends Environment {
   readonly order?: readonly SortKey[];
 }
 
+/** Calls inside each other would otherwise double at every level. */
+const MAX_REPEATED_NODES = 40;
+
 type Argument = Expr | UnboundLambda;
 
 /** Looks a function up and applies its type rule. An aggregate gives an expression with `aggregate` nodes in it. */
@@ -89,7 +92,8 @@ function resolverFor(name: string, context: CallContext): Resolver {
     cast: (expr, type) => resolveCast(expr, type, bare),
     fold: (expr) => fold(expr, bare),
     once(value, use) {
-      if (!contains(value, isVolatile)) return use(value);
+      let nodes = 0;
+      if (!contains(value, (part) => ++nodes > MAX_REPEATED_NODES || isVolatile(part))) return use(value);
       const parameter = attribute('value', value.type, value.nullable);
       const body = use(parameter);
       const { type, nullable } = body;

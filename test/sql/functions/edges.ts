@@ -58,8 +58,10 @@ const INEXACT = /^(sin|cos|tan|cot|sec|csc|cbrt|pow|hypot|atan2)\(/;
 
 function agrees(expr: string, ours: string | undefined, expected: string): boolean {
   if (INEXACT.test(expr) && Math.abs(Number(ours) / Number(expected) - 1) < 5e-16) return true;
-  // Java's own exceptions have no class, and Spark's many subclasses for the text of an interval are one here.
-  const [a, b] = [ours, expected].map((outcome) => outcome?.replace(/^(!INVALID_INTERVAL_FORMAT).*/, '$1'));
+  // Java's own exceptions have no class, and for operators and intervals only the main class is always Spark's.
+  const loose =
+    /^(!INVALID_INTERVAL_FORMAT|!INTERVAL_(?=ARITH)\w+|!DATATYPE_MISMATCH(?=\.(BINARY_OP|UNEXPECTED_INPUT))).*/;
+  const [a, b] = [ours, expected].map((outcome) => outcome?.replace(loose, '$1'));
   return a === undefined || a === b || (b === '!' && a.startsWith('!'));
 }
 
@@ -75,9 +77,11 @@ export async function faultsOf(spark: SparkSession, one: EdgeCase, expected: Out
   const constants = folded(one);
   check('analysed', 0, constants[0]);
   if (faults.length > 0 || expected.length === 1) return faults;
-  // Spark does not cast the right side of an operator when the left is null, and so misses its error.
+  // Spark does not parse one side of an operator when the other is null, and so misses its error.
   const isSpared = (at: number): boolean =>
-    rows[at - 1][0].startsWith('cast(NULL') && expected[at] === 'null' && /^!CAST/.test(constants[at] ?? '');
+    expected[at] === 'null' &&
+    rows[at - 1].some((cell) => cell.startsWith('cast(NULL')) &&
+    (constants[at]?.startsWith('!CAST') ?? one.types.includes('string'));
   const positions = rows.map((_, at) => at + 1).filter((at) => !isSpared(at));
   for (const at of positions) check('folded', at, constants[at]);
   const failing = positions.filter((at) => expected[at].startsWith('!'));

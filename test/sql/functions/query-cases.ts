@@ -132,6 +132,7 @@ export const QUERIES: readonly string[] = [
   ),
   ...['t_int', 't_double WHERE g < 4', 't_bigint'].map((from) => grouped(['corr(x, n)'], from)),
   grouped(['double(percentile_approx(x, 0.5))'], 't_decimal_38_18_'),
+  grouped(['first(x, true)', 'last(x, true)'], 't_float WHERE g = 2'),
   grouped(['regr_r2(n, x)', 'regr_slope(n, x)', 'regr_intercept(n, x)'], 't_bigint'),
   grouped(
     ['first(x, true)', 'last(x, true)', 'first(x)', 'count(DISTINCT n)'],

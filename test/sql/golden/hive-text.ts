@@ -1,5 +1,6 @@
 // Values as the golden files and the `spark-sql` shell print them.
 import type { DataType } from '../../../packages/sql/types/data-type.js';
+import { FIELD_SIZES } from '../../../packages/sql/types/interval.js';
 import { valueText } from '../../../packages/sql/types/text.js';
 import type { Value } from '../../../packages/sql/types/value.js';
 
@@ -30,7 +31,7 @@ export function hiveText(value: Value, type: DataType, timeZone: string, isNeste
       return `${(value as number) < 0 ? '-' : ''}${Math.floor(months / 12)}-${months % 12}`;
     }
     case 'dayTimeInterval':
-      return dayTime(value as bigint);
+      return dayTime((value as bigint) - (type.end === 'second' ? 0n : (value as bigint) % FIELD_SIZES[type.end]));
     default:
       return valueText(value, type, timeZone);
   }

@@ -3,7 +3,7 @@ import { sqlError, unsupported } from '../../errors.js';
 import type { Expr } from '../../plan/tree.js';
 import { hasType, isFloating, isNested } from '../../types/classes.js';
 import type { Wanted } from '../../types/coercion.js';
-import { arrayType, BINARY, BOOLEAN, STRING } from '../../types/data-type.js';
+import { arrayType, BINARY, BOOLEAN, type DataType, STRING } from '../../types/data-type.js';
 import { checkCount, checkOrderable, coerce, constant, type Declared, mismatch, takes } from '../declare.js';
 import type { AggregatePart, Resolver, Typing } from '../entry.js';
 
@@ -12,6 +12,18 @@ const NUMBERS = 'FROM VALUES (6), (NULL), (3), (6) AS t(x)';
 /** One whose parts combine by the same function. */
 function idempotent(name: string, arg: string, as: string, filter?: string): AggregatePart {
   return { name, args: [arg], filter, merge: { as, sql: (column) => `${name}(${column})` } };
+}
+
+/** The fields `value` and `minus` of a struct. In one, DuckDB's aggregates turn -0.0 into 0.0, so the sign travels beside it. */
+function packed(x: string, type: DataType): string {
+  return `value := ${x}, minus := ${isFloating(type) ? `signbit(${x})` : false}`;
+}
+
+function unpacked(struct: string, type: DataType): string {
+  const value = `struct_extract(${struct}, 'value')`;
+  return isFloating(type)
+    ? `CASE WHEN struct_extract(${struct}, 'minus') THEN -abs(${value}) ELSE ${value} END`
+    : value;
 }
 
 function combining(name: string, wanted: Wanted, doc: string, example: [string, string], aliases?: string[]): Declared {
@@ -63,14 +75,10 @@ function extremeBy(name: 'min' | 'max', doc: string, result: string): Declared {
     },
     sql([x, key], { args, type }, writer, part) {
       const keyType = args[1].type;
-      // In a struct that DuckDB compares, -0.0 becomes 0.0, so the sign travels beside it.
-      const sign = isFloating(type) ? `signbit(${x})` : 'false';
-      const row = `struct_pack(f0 := ${writer.sortKey(key, keyType)}, f1 := ${x}, f2 := ${sign})`;
-      const as = `STRUCT(f0 ${writer.type(keyType)}, f1 ${writer.type(type)}, f2 BOOLEAN)`;
-      const whole = idempotent(name, row, as, `${key} IS NOT NULL`);
-      const best = part(isNested(keyType) ? { ...whole, merge: undefined } : whole);
-      const value = `struct_extract(${best}, 'f1')`;
-      return isFloating(type) ? `CASE WHEN struct_extract(${best}, 'f2') THEN -abs(${value}) ELSE ${value} END` : value;
+      const row = `struct_pack(key := ${writer.sortKey(key, keyType)}, ${packed(x, type)})`;
+      const as = `STRUCT(key ${writer.type(keyType)}, value ${writer.type(type)}, minus BOOLEAN)`;
+      const best = idempotent(name, row, as, `${key} IS NOT NULL`);
+      return unpacked(part(isNested(keyType) ? { ...best, merge: undefined } : best), type);
     },
   };
 }
@@ -98,13 +106,13 @@ function end(name: string, which: 'first' | 'last', doc: string, result: string,
     },
     sql([x], call, writer, part) {
       // In a struct, a null that was found differs from no row.
-      const boxed = `struct_pack(f0 := ${x})`;
+      const boxed = `struct_pack(${packed(x, call.type)})`;
       const filter = call.options?.ignoreNulls ? `${x} IS NOT NULL` : undefined;
       const tests = [filter, call.filter && writer.expr(call.filter)].filter(Boolean).join(' AND ');
       const inWindow = `${which}_value(${tests ? `CASE WHEN ${tests} THEN ${boxed} END IGNORE NULLS` : boxed})`;
       const sql = (column: string): string => `${which}(${column}) FILTER (WHERE ${column} IS NOT NULL)`;
-      const merge = { as: `STRUCT(f0 ${writer.type(call.type)})`, sql };
-      return `struct_extract(${part({ name: which, args: [boxed], filter, merge, inWindow })}, 'f0')`;
+      const merge = { as: `STRUCT(value ${writer.type(call.type)}, minus BOOLEAN)`, sql };
+      return unpacked(part({ name: which, args: [boxed], filter, merge, inWindow }), call.type);
     },
   };
 }

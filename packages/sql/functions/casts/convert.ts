@@ -99,7 +99,7 @@ function toInterval(value: bigint, to: AnsiInterval): Value | undefined {
 /** From an integer or a decimal. */
 function fromExact(scale: number, to: DataType, isDecimal: boolean): (value: bigint) => Value | undefined {
   if (isIntegral(to)) return (value) => narrowed(rescale(value, scale, 0, 'down'), to);
-  if (isAnsiInterval(to)) return (value) => toInterval(rescale(value * FIELD_SIZES[to.end], scale, 0), to);
+  if (isAnsiInterval(to)) return (value) => narrowed(rescale(value * FIELD_SIZES[to.end], scale, 0), to);
   if (to.kind === 'decimal') return (value) => toDecimal([value, scale], to);
   if (to.kind === 'boolean') return (value) => value !== 0n;
   if (to.kind === 'double') return (value) => Number(`${value}e-${scale}`);

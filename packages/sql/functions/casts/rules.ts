@@ -54,7 +54,8 @@ function withNulls(type: DataType): DataType {
 
 export function castCall(expr: Expr, type: DataType, place: Place | undefined, isTry: boolean): Call {
   const from = expr.type;
-  if (!canCast(from, type, true)) {
+  const mayLoseKey = isTry && from.kind === 'map' && type.kind === 'map' && castMayGiveNull(from.key, type.key);
+  if (mayLoseKey || !canCast(from, type, true)) {
     const message = `Cannot cast ${typeName(from)} to ${typeName(type)}`;
     if ((from.kind === 'date' && isNumeric(type)) || (isNumeric(from) && type.kind === 'date')) {
       const hint = `Use ${from.kind === 'date' ? 'unix_date' : 'date_from_unix_date'}.`;

@@ -1,23 +1,25 @@
-import type { Expr } from '../../plan/tree.js';
+import type { ErrorCode } from '../../../core/errors.js';
+import type { Call, Expr } from '../../plan/tree.js';
 import { isAnsiInterval, isFloating, isIntegral, isNumeric } from '../../types/classes.js';
 import { BIGINT, CALENDAR_INTERVAL, type DataType, DOUBLE, typeName } from '../../types/data-type.js';
-import { type Decimal, decimalResult } from '../../types/decimal.js';
+import { type Decimal, decimalResult, digitCount, fits, powerOfTen, rescale } from '../../types/decimal.js';
 import type { CalendarInterval } from '../../types/interval.js';
 import type { Value } from '../../types/value.js';
 import { narrowed } from '../casts/convert.js';
 import { castCall } from '../casts/rules.js';
 import { temporalArithmetic, temporalLabel } from '../datetime/arithmetic.js';
-import { anyNullable, checkCount, type Declared, failure, group, infix, native, shaped, takes } from '../declare.js';
-import type { FunctionEntry, Resolver, Typing } from '../entry.js';
+import { anyNullable, checkCount, type Declared, failure, group, infix, shaped, takes } from '../declare.js';
+import type { FunctionEntry, Resolver, SqlWriter, Typing } from '../entry.js';
 import { operands, unlikeOperands, wrongOperands } from '../operands.js';
 import { type Operator, operate, operationSql } from './operations.js';
 
-function typing(operator: Operator, given: readonly Expr[], resolver: Resolver, isTry: boolean): Typing | Expr {
-  checkCount(given, resolver, 2);
-  // Beside a date or an interval, a try_ form also forgives a string that does not parse.
+function typing(operator: Operator, given: readonly Expr[], strict: Resolver, isTry: boolean): Typing | Expr {
+  checkCount(given, strict, 2);
+  // A try_ form also forgives a string that does not parse.
   const cast = (expr: Expr, type: DataType): Expr =>
-    isTry && expr.type.kind === 'string' ? castCall(expr, type, resolver.place, true) : resolver.cast(expr, type);
-  const temporal = temporalArithmetic(operator, given[0], given[1], { ...resolver, cast }, isTry);
+    isTry && expr.type.kind === 'string' ? castCall(expr, type, strict.place, true) : strict.cast(expr, type);
+  const resolver = { ...strict, cast };
+  const temporal = temporalArithmetic(operator, given[0], given[1], resolver, isTry);
   if (temporal) return temporal;
   // `div` widens nothing to a float.
   const [left, right] = given.map(({ type }) => type);
@@ -59,13 +61,38 @@ function binary(name: string, operator: Operator, doc: string, example: [string,
 const SIGNED = ['numeric', 'yearMonthInterval', 'dayTimeInterval'] as const;
 const anySigned = takes([[...SIGNED, CALENDAR_INTERVAL]], (type) => type);
 
+/** Spark negates a decimal in Scala's default context, which rounds it. */
+const NEGATED_DIGITS = 34;
+
+function negatedDecimal(value: bigint, type: Decimal): bigint | undefined {
+  const dropped = Math.max(0, digitCount(value) - NEGATED_DIGITS);
+  const result = rescale(rescale(-value, dropped, 0, 'halfEven'), 0, dropped);
+  return fits(result, type) ? result : undefined;
+}
+
+function negationOverflow(type: DataType): ErrorCode {
+  if (isAnsiInterval(type)) return 'INTERVAL_ARITHMETIC_OVERFLOW.WITHOUT_SUGGESTION';
+  return type.kind === 'decimal' ? 'NUMERIC_VALUE_OUT_OF_RANGE.WITHOUT_SUGGESTION' : 'ARITHMETIC_OVERFLOW';
+}
+
+function negationSql(name: string) {
+  return ([value]: readonly string[], { name: entry, type }: Call, writer: SqlWriter): string | undefined => {
+    if (type.kind.endsWith('Interval')) return undefined;
+    if (type.kind !== 'decimal' || type.precision <= NEGATED_DIGITS) return `${name}(${value})`;
+    const limit = writer.literal(powerOfTen(NEGATED_DIGITS), type);
+    const slow = (x: string): string => writer.fallback(entry, [x], { argTypes: [type], type });
+    return writer.share(value, (x) => `CASE WHEN abs(${x}) >= ${limit} THEN ${slow(x)} ELSE ${name}(${x}) END`);
+  };
+}
+
 function negation(isWanted: (value: number | bigint) => boolean) {
   return shaped(({ type }) => {
     const negated = (value: number | bigint, of = type): Value => {
-      const result = isFloating(of) || of.kind === 'decimal' ? -value : narrowed(-BigInt(value), of);
+      if (isFloating(of)) return -value;
+      const result = of.kind === 'decimal' ? negatedDecimal(value as bigint, of) : narrowed(-BigInt(value), of);
       if (result !== undefined) return result;
       throw failure(
-        'ARITHMETIC_OVERFLOW',
+        negationOverflow(of),
         `The negative of ${value} does not fit ${typeName(type)}`,
         'Cast it to a wider type.',
       );
@@ -108,7 +135,7 @@ export const arithmetic: FunctionEntry[] = group('Arithmetic', [
     doc: 'Also written `-x`.',
     example: ['SELECT negative(1.5)', '-1.5'],
     resolve: anySigned,
-    sql: ([x], { type }) => (type.kind === 'calendarInterval' ? undefined : `-(${x})`),
+    sql: negationSql('-'),
     evaluate: negation(() => true),
   },
   {
@@ -127,7 +154,7 @@ export const arithmetic: FunctionEntry[] = group('Arithmetic', [
     doc: 'The size of a number or an interval.',
     example: ['SELECT abs(-3)', '3'],
     resolve: takes([SIGNED], (type) => type),
-    sql: native('abs'),
+    sql: negationSql('abs'),
     evaluate: negation((value) => value < 0 || Object.is(value, -0)),
   },
 ]);
