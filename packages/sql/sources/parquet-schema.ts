@@ -14,7 +14,7 @@ const BY_ANNOTATION: Record<string, types.DataType> = {
   ...{ STRING: types.STRING, UTF8: types.STRING, ENUM: types.STRING, JSON: types.STRING, BSON: types.BINARY },
   ...{ INT_8: types.TINYINT, INT_16: types.SMALLINT, INT_32: types.INT, INT_64: types.BIGINT },
   ...{ UINT_8: types.SMALLINT, UINT_16: types.INT, UINT_32: types.BIGINT, UINT_64: types.decimalType(20, 0) },
-  ...{ DATE: types.DATE, TIMESTAMP_MILLIS: types.TIMESTAMP, TIMESTAMP_MICROS: types.TIMESTAMP, NULL: types.VOID },
+  ...{ DATE: types.DATE, TIMESTAMP_MILLIS: types.TIMESTAMP, TIMESTAMP_MICROS: types.TIMESTAMP },
 };
 
 const BY_STORAGE: Record<string, types.DataType> = {
@@ -33,12 +33,14 @@ function leafType(element: SchemaElement): types.DataType | undefined {
     const { precision = Infinity, scale = 0 } = logical?.type === 'DECIMAL' ? logical : element;
     return precision <= 38 ? types.decimalType(precision, scale) : undefined;
   }
-  const annotation = logical?.type ?? converted;
+  // Spark passes over the annotation that says that a column is always null.
+  const annotation = logical && logical.type !== 'NULL' ? logical.type : converted;
   return annotation ? BY_ANNOTATION[annotation] : BY_STORAGE[element.type ?? ''];
 }
 
 function refused({ path, element }: SchemaTree): Error {
-  const kind = element.logical_type?.type ?? element.converted_type ?? 'a repeated field in an old layout';
+  const isOldList = element.repetition_type === 'REPEATED' || element.converted_type === 'LIST';
+  const kind = isOldList ? 'a list in an old layout' : (element.converted_type ?? element.logical_type?.type);
   const unit = element.logical_type?.type === 'TIMESTAMP' ? ' in nanoseconds' : '';
   return unsupported(`The Parquet column ${path.join('.')} (${kind}${unit})`);
 }

@@ -60,7 +60,8 @@ function checkSparkNotes(
   path: string,
 ): void {
   const note = (key: string): string | undefined => notes.find((entry) => entry.key === key)?.value;
-  const isJulian = notes.some(({ key }) => /^org\.apache\.spark\.legacy(DateTime|INT96)$/.test(key));
+  const isOld = /^([12]|3\.0)\./.test(note('org.apache.spark.version') ?? '');
+  const isJulian = isOld || notes.some(({ key }) => /^org\.apache\.spark\.legacy(DateTime|INT96)$/.test(key));
   if (isJulian && /:(date|timestamp)|[<,](date|timestamp)[>,]/.test(typeName(structType(columns)))) {
     throw unsupported(`The legacy calendar of ${path}`);
   }
@@ -86,6 +87,7 @@ async function readFooter(file: FileStatus, settings: Settings): Promise<Footer>
     for (const { meta_data: chunk } of group.columns) {
       const at = positions.get(chunk?.path_in_schema[0] ?? '');
       if (!chunk || at === undefined) continue;
+      if (chunk.codec === 'LZ4' || chunk.codec === 'LZO') throw unsupported(`The codec ${chunk.codec} of ${file.path}`);
       unit.bytes[at] += Number(chunk.total_compressed_size);
       if (!columns[at].type.kind.endsWith('int')) continue;
       const { min_value: min = -Infinity, max_value: max = Infinity } = chunk.statistics ?? {};
