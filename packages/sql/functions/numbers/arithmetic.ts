@@ -70,8 +70,8 @@ function negatedDecimal(value: bigint, type: Decimal): bigint | undefined {
   return fits(result, type) ? result : undefined;
 }
 
-function negationOverflow(type: DataType): ErrorCode {
-  if (isAnsiInterval(type)) return 'INTERVAL_ARITHMETIC_OVERFLOW.WITHOUT_SUGGESTION';
+function negationOverflow(type: DataType, isAbs: boolean): ErrorCode {
+  if (isAnsiInterval(type) && !isAbs) return 'INTERVAL_ARITHMETIC_OVERFLOW.WITHOUT_SUGGESTION';
   return type.kind === 'decimal' ? 'NUMERIC_VALUE_OUT_OF_RANGE.WITHOUT_SUGGESTION' : 'ARITHMETIC_OVERFLOW';
 }
 
@@ -85,20 +85,20 @@ function negationSql(name: string) {
   };
 }
 
-function negation(isWanted: (value: number | bigint) => boolean) {
+function negation(isAbs: boolean) {
   return shaped(({ type }) => {
     const negated = (value: number | bigint, of = type): Value => {
       if (isFloating(of)) return -value;
       const result = of.kind === 'decimal' ? negatedDecimal(value as bigint, of) : narrowed(-BigInt(value), of);
       if (result !== undefined) return result;
       throw failure(
-        negationOverflow(of),
+        negationOverflow(of, isAbs),
         `The negative of ${value} does not fit ${typeName(type)}`,
         'Cast it to a wider type.',
       );
     };
     return (value: number | bigint | CalendarInterval) => {
-      if (typeof value !== 'object') return isWanted(value) ? negated(value) : value;
+      if (typeof value !== 'object') return !isAbs || value < 0 || Object.is(value, -0) ? negated(value) : value;
       return value.map((part, at) => negated(part, { kind: at < 2 ? 'int' : 'bigint' }));
     };
   });
@@ -136,7 +136,7 @@ export const arithmetic: FunctionEntry[] = group('Arithmetic', [
     example: ['SELECT negative(1.5)', '-1.5'],
     resolve: anySigned,
     sql: negationSql('-'),
-    evaluate: negation(() => true),
+    evaluate: negation(false),
   },
   {
     name: 'positive',
@@ -155,6 +155,6 @@ export const arithmetic: FunctionEntry[] = group('Arithmetic', [
     example: ['SELECT abs(-3)', '3'],
     resolve: takes([SIGNED], (type) => type),
     sql: negationSql('abs'),
-    evaluate: negation((value) => value < 0 || Object.is(value, -0)),
+    evaluate: negation(true),
   },
 ]);
