@@ -28,6 +28,7 @@ test('what would not mean what it does in Spark is refused while the query is an
     "format_number(1, '#.#')",
     "from_json(s, 'a int', map('mode', 'FAILFAST'))",
     'hash(make_interval(1))',
+    `${'transform(array(1), x -> '.repeat(6)}1${')'.repeat(6)}`,
   ];
   for (const expression of refused) {
     const frame = spark.sql(`select ${expression} from values ('a') as t(s)`);

@@ -1,5 +1,5 @@
 // The functions that take lambdas. DuckDB runs their bodies, so these have no fallback.
-import { sqlError } from '../../errors.js';
+import { sqlError, unsupported } from '../../errors.js';
 import { duckStruct } from '../../fragment/duck-types.js';
 import type { Call, Expr, Lambda } from '../../plan/tree.js';
 import { isFloating } from '../../types/classes.js';
@@ -23,7 +23,14 @@ type Parameter = readonly [DataType, nullable: boolean];
 /** Writes a lambda's body for these values of its parameters. */
 type Apply = (...values: string[]) => string;
 
+/** The time that DuckDB takes to prepare a lambda multiplies with each one around it. */
+const MAX_DEPTH = 5;
 const VARIABLE = 'namedlambdavariable()';
+
+function depthOf(expr: Expr): number {
+  if (expr.kind === 'lambda') return 1 + depthOf(expr.body);
+  return expr.kind === 'call' ? expr.args.reduce((most, arg) => Math.max(most, depthOf(arg)), 0) : 0;
+}
 
 function unnamed(type: DataType): string {
   return JSON.stringify(type, (key, value) => (/^name$|null/i.test(key) ? undefined : value));
@@ -60,6 +67,12 @@ function bound(
     arg.kind === 'unboundLambda'
       ? arg.bind(parameters.slice(0, arg.arity).map(([type, nullable]) => ({ type, nullable })))
       : arg;
+  if (depthOf(made) > MAX_DEPTH)
+    throw unsupported(
+      `Nesting lambdas more than ${MAX_DEPTH} deep`,
+      resolver.place,
+      'Compute an inner one in a subquery.',
+    );
   if (!result || sameType(made.type, result)) return made;
   // A struct's fields may have other names.
   if (made.type.kind !== 'void' && unnamed(made.type) !== unnamed(result))

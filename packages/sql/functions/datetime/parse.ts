@@ -86,8 +86,9 @@ class Reader {
     const isYear = (tokens[index] as { letter: string }).letter === 'y';
     let reserved = 0;
     for (let next = index + 1; min < max; next++) {
-      const width = widthOf(tokens[next]);
-      const isTenth = JSON.stringify(tokens[next]) === '{"letter":"S","count":1}';
+      const token = tokens[next];
+      const width = widthOf(token);
+      const isTenth = token && 'letter' in token && token.letter === 'S' && token.count === 1;
       if (!isTenth && (!width || width[0] !== width[1])) break;
       reserved += width?.[0] ?? 1;
     }

@@ -5,13 +5,12 @@ import type { Expr } from '../../plan/tree.js';
 import { isNumeric } from '../../types/classes.js';
 import { BIGINT, DATE, type DataType, STRING, sameType, TIMESTAMP, TIMESTAMP_NTZ } from '../../types/data-type.js';
 import { SECOND } from '../../types/datetime-calendar.js';
-import { zoneOf } from '../../types/datetime-zones.js';
 import { castCall } from '../casts/rules.js';
 import { callOf, fastWhen, keepingLast, knownArg, literalOf, typedAs, withDefaults } from '../compose.js';
 import { checkCount, coerce, type Declared, failure, group, plain, shaped } from '../declare.js';
 import type { Resolver } from '../entry.js';
 import { internal } from '../internals.js';
-import { checkedMicros, fixedShift, shiftedSql } from './clock.js';
+import { checkedMicros, zoneFor } from './clock.js';
 import { instantOf, parseTime } from './parse.js';
 import { formatTime, strftimeOf, tokensOf } from './pattern.js';
 
@@ -22,11 +21,13 @@ declare module '../../../core/errors.js' {
 }
 
 const USUAL = 'yyyy-MM-dd HH:mm:ss';
+const IN_PLAIN_YEARS = "BETWEEN TIMESTAMP '1000-01-01' AND TIMESTAMP '9999-12-31'";
 const TIMES = [STRING, DATE, TIMESTAMP, TIMESTAMP_NTZ];
 
-function checkPattern(pattern: Expr, resolver: Resolver, forParsing: boolean): void {
+/** Checks a constant pattern, and tells whether it is one that needs only the wall clock, which DuckDB can work with. */
+function isZoneless(pattern: Expr, resolver: Resolver, forParsing: boolean): boolean {
   const text = resolver.fold(pattern)?.value;
-  if (typeof text === 'string') tokensOf(text, forParsing);
+  return typeof text === 'string' && strftimeOf(tokensOf(text, forParsing)) !== undefined;
 }
 
 /** The pattern serves only for a string. */
@@ -45,9 +46,9 @@ function parsed(given: readonly Expr[], type: DataType, resolver: Resolver): Exp
       resolver,
     );
   }
-  checkPattern(args[1], resolver, true);
+  const read = isZoneless(args[1], resolver, true) ? TIMESTAMP_NTZ : type;
   const isTry = resolver.name.startsWith('try_');
-  return callOf('parsed_time', { args, type, options: { isTry }, nullable: true }, resolver);
+  return resolver.cast(callOf('parsed_time', { args, type: read, options: { isTry }, nullable: true }, resolver), type);
 }
 
 function parser(name: string, type: DataType, example: readonly [string, string], doc: string): Declared {
@@ -81,24 +82,23 @@ export const timeTexts = [
       doc: "A time as text, by one of Spark's datetime patterns.",
       example: ["SELECT date_format(DATE '2024-02-29', 'EEE d MMM yyyy')", 'Thu 29 Feb 2024'],
       resolve: (given, resolver) => {
-        const args = coerce(given, resolver, [TIMESTAMP, STRING]);
-        checkPattern(args[1], resolver, false);
-        return typedAs(args, STRING);
+        const [time, pattern] = coerce(given, resolver, [TIMESTAMP, STRING]);
+        return typedAs(
+          [isZoneless(pattern, resolver, false) ? resolver.cast(time, TIMESTAMP_NTZ) : time, pattern],
+          STRING,
+        );
       },
       sql: (args, call, writer) => {
-        const [format, shift] = [
-          strftimeOf(tokensOf(knownArg<string>(call, 1) ?? '', false)),
-          fixedShift(call, 0, writer),
-        ];
-        if (format === undefined || shift === undefined) return undefined;
+        const format = strftimeOf(tokensOf(knownArg<string>(call, 1) ?? '', false));
+        if (format === undefined || call.args[0].type.kind !== 'timestamp_ntz') return undefined;
         return fastWhen(([time]) => [
-          `${time} BETWEEN TIMESTAMP '1001-01-01' AND TIMESTAMP '9999-01-01'`,
-          `strftime(${shiftedSql(time, shift)}, ${writer.literal(format, STRING)})`,
+          `${time} ${IN_PLAIN_YEARS}`,
+          `strftime(${time}, ${writer.literal(format, STRING)})`,
         ])(args, call, writer);
       },
-      evaluate: shaped((_shape, timeZone) => {
+      evaluate: shaped(({ argTypes: [type] }, timeZone) => {
         const compiled = keepingLast((pattern) => tokensOf(pattern, false));
-        return (time: bigint, pattern: string) => formatTime(time, zoneOf(timeZone), compiled(pattern));
+        return (time: bigint, pattern: string) => formatTime(time, zoneFor(type, timeZone), compiled(pattern));
       }),
     },
     {
@@ -149,6 +149,17 @@ export const timeTexts = [
   ...group('internal', [
     // Reads a timestamp of either kind.
     internal('parsed_time', {
+      // DuckDB's parser is lenient, so it serves only for text that is exactly what it would print.
+      sql: (args, call, writer) => {
+        const format = strftimeOf(tokensOf(knownArg<string>(call, 1) ?? '', true)) ?? '';
+        if (call.type.kind !== 'timestamp_ntz' || !format.includes('%Y') || /%[^YmdHMS]|(%.).*\1|\d/.test(format))
+          return undefined;
+        const quoted = writer.literal(format, STRING);
+        return fastWhen(([text]) => {
+          const time = `try_strptime(${text}, ${quoted})`;
+          return [`${time} ${IN_PLAIN_YEARS} AND strftime(${time}, ${quoted}) = ${text}`, time];
+        })(args, call, writer);
+      },
       evaluate: shaped(({ type, options }, timeZone) => {
         const compiled = keepingLast((pattern) => tokensOf(pattern, true));
         return (text: string, pattern: string) => {

@@ -30,6 +30,12 @@ const anySubstring = sharing(([s, p, n]) => {
   return `substring(${s}, CASE WHEN ${start} < 0 THEN 1 ELSE ${start} + 1 END, CASE WHEN ${size} < 0 THEN 0 ELSE ${size} END)`;
 });
 
+/** In halves, since DuckDB takes quadratic time over a long chain. */
+function concatenated(args: readonly string[]): string {
+  const half = args.length >> 1;
+  return half === 0 ? args[0] : `(${concatenated(args.slice(0, half))} || ${concatenated(args.slice(half))})`;
+}
+
 function byteLength(name: string, factor: number, unit: string): Declared {
   return {
     name,
@@ -204,7 +210,7 @@ export const stringParts = group('Strings', [
       const type = textOrBytes(given);
       return typedAs(coerce(given, resolver, [type], { variadic: true }), type);
     },
-    sql: (args) => args.join(' || '),
+    sql: concatenated,
     evaluate: plain((...parts: Text[]) => joined(parts)),
   },
   {
