@@ -63,7 +63,9 @@ export class Expressions {
 
   /** A star gives several. */
   expand(node: Expression): Resolved[] {
-    return node.kind === 'star' ? expandStar(node, this.names, this.context) : [this.resolve(node)];
+    return node.kind === 'star' && !this.names.isOverGroups
+      ? expandStar(node, this.names, this.context)
+      : [this.resolve(node)];
   }
 
   /** An array of structs. */
@@ -260,10 +262,10 @@ export class Expressions {
     const { place } = node;
     if (name === 'grouping' && node.args.length !== 1)
       throw sqlError('WRONG_NUM_ARGS.WITHOUT_SUGGESTION', 'grouping takes one key', place);
-    const { isInAggregate } = this;
+    if (this.isInAggregate) throw unsupported(`${name} inside an aggregate`, place);
     this.isInAggregate = true;
     const keys = node.args.map((arg) => this.resolve(arg));
-    this.isInAggregate = isInAggregate;
+    this.isInAggregate = false;
     const type = name === 'grouping' ? TINYINT : BIGINT;
     return {
       expr: {

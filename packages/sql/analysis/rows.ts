@@ -52,7 +52,7 @@ function reaching(
     if (found) for (const [id, used] of referencesOf(found.expr)) if (!given.has(id)) missing.set(id, used);
     return found;
   };
-  const exprs = resolve(new Expressions({ scope, find }, context));
+  const exprs = resolve(new Expressions({ scope, isOverGroups: !!grouped, find }, context));
   if (!grouped || (missing.size === 0 && !exprs.some(hasAggregate)))
     return { plan: exposing(scope.plan, [...missing.values()]), exprs };
   const more = exprs.map((expr) => named(expr, 'key'));

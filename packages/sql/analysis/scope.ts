@@ -64,6 +64,8 @@ export interface NameNode {
 export interface Names {
   /** For stars, and for suggestions. */
   readonly scope: Scope;
+  /** In HAVING, and in a sort of groups, where no star may stand. */
+  readonly isOverGroups?: boolean;
   find(name: NameNode, isInAggregate: boolean): Resolved | undefined;
   /** Aliases earlier in the select list. */
   findAlias?(name: NameNode): Resolved | undefined;

@@ -200,7 +200,7 @@ function havingOf(
         output.columns.some((column) => sameName(column.attribute.name, name)),
       ),
   );
-  const names = { scope: output, find, adopt, findKey: isShadowed ? findKey : undefined };
+  const names = { scope: output, isOverGroups: true, find, adopt, findKey: isShadowed ? findKey : undefined };
   const condition = new Expressions(names, context).expr(node);
   if (hasWindow(condition)) checkPerRow(condition, 'HAVING', node.place);
   return resolveCast(condition, BOOLEAN, { ...context.environment, place: node.place });

@@ -4,7 +4,7 @@ import { attribute, literal, named } from '../plan/build.js';
 import type { Attribute, Named, Plan } from '../plan/tree.js';
 import { outputOf } from '../plan/walk.js';
 import type { Relation, RelationOf } from '../syntax/tree.js';
-import { type DataType, typeName } from '../types/data-type.js';
+import { type DataType, sameType, typeName } from '../types/data-type.js';
 import { checkComparable, distinct } from './rows.js';
 import {
   attributesOf,
@@ -29,7 +29,7 @@ function fieldNames(type: DataType): string {
     : '';
 }
 
-/** Fields are matched by position, as columns are. */
+/** A union takes structs that differ only in the names of their fields. */
 function withFieldNames(type: DataType, like: DataType): DataType {
   if (type.kind === 'array' && like.kind === 'array')
     return { ...type, element: withFieldNames(type.element, like.element) };
@@ -99,7 +99,8 @@ export function combine(node: Node, first: Scope, second: Scope, context: Contex
     );
   }
   const types = a.map(({ type }, at) => {
-    const common = commonType([type, withFieldNames(b[at].type, type)]);
+    const alike = withFieldNames(b[at].type, type);
+    const common = commonType([type, operation === 'union' && sameType(alike, type) ? alike : b[at].type]);
     if (common) return common;
     const message = `Column ${at + 1} of ${word} is ${typeName(type)} on the left, and ${typeName(b[at].type)} on the right`;
     throw sqlError('INCOMPATIBLE_COLUMN_TYPE', message, place, 'Cast one of them.');

@@ -81,9 +81,14 @@ function existenceJoin(left: Plan, condition: Expr): Plan | undefined {
 
 function joinScalars(start: Plan, given: readonly Expr[], environment: Environment): { input: Plan; exprs: Expr[] } {
   let input = start;
+  // A pivot or a type rule may have repeated a subquery, and a second join would define its ids again.
+  const values = new Map<number, Expr>();
   const replace = (part: Expr): Expr => {
-    const grouped = part.kind === 'subquery' && part.form === 'scalar' && groupedByKeys(part, start, environment);
-    if (!grouped) return part;
+    if (part.kind !== 'subquery' || part.form !== 'scalar') return part;
+    const [{ id }] = outputOf(part.plan);
+    const grouped = !values.has(id) && groupedByKeys(part, start, environment);
+    if (!grouped) return values.get(id) ?? part;
+    values.set(id, grouped.value);
     input = { kind: 'join', type: 'left', left: input, right: grouped.plan, condition: grouped.condition };
     return grouped.value;
   };
