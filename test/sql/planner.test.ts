@@ -74,6 +74,20 @@ test('a skewed key is shared among tasks', async () => {
   assert.deepEqual(tasks.slice(0, 3), [3, 3, 5]);
 });
 
+test('a limit runs only as many tasks as it needs', async () => {
+  let tasks = 0;
+  spark.sparkContext.addSparkListener({ onTaskStart: () => tasks++ });
+  const many = spark.range(0, 10_000, 1, 1000);
+  assert.deepEqual(await cells(many.filter('id % 20 = 19').limit(3)), [[19], [39], [59]]);
+  assert.ok(tasks < 20, `${tasks} tasks`);
+  assert.deepEqual(await cells(spark.range(0, 50, 1, 5).filter('id > 47').limit(3)), [[48], [49]]);
+});
+
+test('many queries run at once', async () => {
+  const counts = await Promise.all(Array.from({ length: 12 }, (_, n) => spark.range(0, n, 1, 2).distinct().count()));
+  assert.deepEqual(counts, [...counts.keys()]);
+});
+
 test('a condition guards those after it', async () => {
   const texts = "values ('1'), ('x12345'), ('7') as t(s)";
   assert.deepEqual(await cells(spark.sql(`select s from ${texts} where length(s) < 3 and int(s) > 5`)), [['7']]);

@@ -41,9 +41,13 @@ after(async () => {
   await cluster.stop();
 });
 
-for (const [layout, settings] of Object.entries(LAYOUTS)) {
+for (const layout of ['broadcasts', 'exchanges'] as const) {
   test(`TPC-H gives real Spark's answers on a cluster, with ${layout}`, async () => {
-    const session = sessionWith(spark, settings);
+    const session = sessionWith(spark, {
+      ...LAYOUTS[layout],
+      'spark.sql.files.maxPartitionBytes': '256k',
+      'spark.sql.shuffle.partitions': 2,
+    });
     suite.createViews(session);
     assert.deepEqual(await suite.faults(session), []);
   });
@@ -79,9 +83,9 @@ test('files on S3 are read', async () => {
 });
 
 test('a join, an aggregate and a sort that are larger than the memory spill', async () => {
-  const wide = '(select id, repeat(string(id), 10) as text from range(6000000))';
+  const wide = '(select id, repeat(string(id), 20) as text from range(3000000))';
   const query = `select count(*) as n, sum(place) as places from (
     select row_number() over (order by text) as place
     from (select a.text from ${wide} a join ${wide} b on a.text = b.text group by 1))`;
-  assert.deepEqual(await spark.sql(query).collect(), [{ n: 6_000_000n, places: (6_000_000n * 6_000_001n) / 2n }]);
+  assert.deepEqual(await spark.sql(query).collect(), [{ n: 3_000_000n, places: (3_000_000n * 3_000_001n) / 2n }]);
 });

@@ -70,6 +70,12 @@ function present(field: Field): Expression {
   return callNode('nanvl', fieldNode(field), cast(valueNode(null), field.type));
 }
 
+/** Balanced, so that a wide frame makes no deep tree. */
+function sumOf(terms: readonly Expression[]): Expression {
+  if (terms.length <= 1) return terms[0] ?? valueNode(0);
+  return callNode('+', sumOf(terms.slice(0, terms.length >> 1)), sumOf(terms.slice(terms.length >> 1)));
+}
+
 export function withoutMissing(
   input: Relation,
   fields: readonly Field[],
@@ -81,12 +87,7 @@ export function withoutMissing(
   if (!Number.isInteger(least))
     throw invalid('How to drop rows', how, "'any', 'all' or the least number of values to keep a row");
   const counts = columns.map((field) => cast(callNode('isnotnull', present(field)), INT));
-  const condition = callNode(
-    '>=',
-    counts.reduce((sum, count) => callNode('+', sum, count), valueNode(0)),
-    valueNode(least),
-  );
-  return { kind: 'filter', input, condition };
+  return { kind: 'filter', input, condition: callNode('>=', sumOf(counts), valueNode(least)) };
 }
 
 export type Filler = number | bigint | string | boolean;

@@ -29,9 +29,12 @@ export async function runStatement(task: RunningTask, request: Omit<Request, 'me
   signal.addEventListener('abort', end);
   task.onCompletion(end);
   const grant = task.memory.grantNative(Infinity);
+  // An open timer shows the thread's watch for stalled tasks that work is under way.
+  const busy = setInterval(() => {}, 2 ** 30);
   try {
     await engine.ask('run', { ...request, memoryBytes: grant.bytes });
   } finally {
+    clearInterval(busy);
     grant.release();
     signal.removeEventListener('abort', end);
     signal.throwIfAborted();

@@ -231,13 +231,14 @@ export class Distributor {
       plan.input.kind === 'sort' && plan.input.keys.every(({ expr }) => isPlain(expr)) ? plan.input : undefined;
     const sorted = (input: Plan): Plan => (sort ? { ...sort, input } : input);
     let piece = await this.distribute(sort?.input ?? plan.input);
-    if (piece.partitions > 1 && plan.count !== undefined) {
-      piece = {
-        ...piece,
-        plan: { kind: 'limit', input: sorted(piece.plan), count: plan.count + plan.offset, offset: 0 },
-      };
+    const count = (plan.count ?? Infinity) + plan.offset;
+    if (piece.partitions > 1 && count < Infinity) {
+      piece = { ...piece, plan: { kind: 'limit', input: sorted(piece.plan), count, offset: 0 } };
     }
-    const all = await this.exchanges.gathered(piece, estimateBytes(plan));
+    const bytes = estimateBytes(plan);
+    const all = await (sort || count === Infinity
+      ? this.exchanges.gathered(piece, bytes)
+      : this.exchanges.leading(piece, count, bytes));
     return { plan: { ...plan, input: sorted(all.plan) }, partitions: 1 };
   }
 

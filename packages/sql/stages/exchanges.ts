@@ -4,6 +4,8 @@ import type { Expr } from '../plan/tree.js';
 import { hashedBy, idOf, type Piece, type StageRunner, scanOf, type Written } from './piece.js';
 import { bucketsFor, coalesced, type Limits } from './sizing.js';
 
+const LIMIT_GROWTH = 8;
+
 export function reading(written: Written, ranges: readonly ShuffleRange[], keys?: readonly Expr[]): Piece {
   return {
     plan: scanOf(written.name, { written, ranges }, written.output),
@@ -42,6 +44,15 @@ export class Exchanges {
 
   async gathered(piece: Piece, bytes: number): Promise<Piece> {
     return piece.partitions === 1 ? piece : this.stored(piece, bytes);
+  }
+
+  /** As `gathered`, from only as many of the first partitions as it takes to get `count` rows. */
+  async leading(piece: Piece, count: number, bytes: number): Promise<Piece> {
+    for (let partitions = this.limits.executors; partitions * 2 < piece.partitions; partitions *= LIMIT_GROWTH) {
+      const some = await this.stored({ plan: piece.plan, partitions }, bytes);
+      if ((await this.runner.countRows(some)) >= count) return some;
+    }
+    return this.gathered(piece, bytes);
   }
 
   isClustered(piece: Piece, keys: readonly Expr[]): boolean {

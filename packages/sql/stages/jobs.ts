@@ -9,8 +9,10 @@ import { concatenate, type Run } from '../../driver/plan/run.js';
 import { columnOf, heldType } from '../fragment/expressions.js';
 import { type Fragment, REDUCER_COLUMN, type Slice } from '../fragment/fragment.js';
 import { PlanWriter, selectList } from '../fragment/write.js';
-import type { Scan, Table } from '../plan/tree.js';
+import { literal, named } from '../plan/build.js';
+import type { AggregateCall, Scan, Table } from '../plan/tree.js';
 import { outputOf } from '../plan/walk.js';
+import { BIGINT, INT } from '../types/data-type.js';
 import type { Value } from '../types/value.js';
 import type { Input, Piece, Routing, StageRunner, Written } from './piece.js';
 
@@ -50,6 +52,19 @@ export class JobRunner implements StageRunner {
     // Kept only when it is done, since the query that is writing it may be cancelled.
     if (!cached.has(table)) cached.set(table, await write());
     return cached.get(table) as Written;
+  }
+
+  async countRows(piece: Piece): Promise<number> {
+    const one = literal(1, INT);
+    const count = named<AggregateCall>(
+      { kind: 'aggregate', name: 'count', args: [one], distinct: false, type: BIGINT, nullable: false },
+      'count',
+    );
+    const [[rows]] = await this.collect({
+      ...piece,
+      plan: { kind: 'aggregate', input: piece.plan, keys: [], aggregates: [count] },
+    });
+    return Number(rows);
   }
 
   async collect(piece: Piece): Promise<Value[][]> {

@@ -63,6 +63,8 @@ export interface Routing {
 /** Runs stages, or only notes them. */
 export interface StageRunner {
   write(piece: Piece, routing: Routing, estimatedBytes: number): Promise<Written>;
+  /** Of a piece of one partition. */
+  countRows(piece: Piece): Promise<number>;
   /** What `write` gave for this table in an earlier query, or else gives now. */
   once(table: Table, write: () => Promise<Written>): Promise<Written>;
 }

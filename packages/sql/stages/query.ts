@@ -70,6 +70,7 @@ export async function explainQuery(query: Query, context: PlanContext, extended:
   };
   const runner: StageRunner = {
     once: (_, write) => write(),
+    countRows: async () => Infinity,
     async write(piece, { reducers, keys }, bytes) {
       const goal =
         reducers === 1 ? 'to be read whole' : `to ${reducers} reducers by [${keys.map(describeExpr).join(', ')}]`;

@@ -40,7 +40,9 @@ export class Suite {
     const tool = (name: string, ...args: string[]) =>
       execFileSync(join(cacheFolder, 'tpc', 'bin', name), args, { stdio: 'inherit' });
     rmSync(partial, { recursive: true, force: true });
-    if (this.name === 'tpch') tool('tpchgen-cli', 'parquet', '-s', this.scale, '--output-dir', partial);
+    // A table of one row group cannot be shared among tasks.
+    const groups = Number(this.scale) < 1 ? ['--row-group-bytes', '64KB'] : [];
+    if (this.name === 'tpch') tool('tpchgen-cli', 'parquet', '-s', this.scale, ...groups, '--output-dir', partial);
     else tool('python', script('tpcds.py'), this.scale, partial);
     renameSync(partial, this.data);
   }
