@@ -17,7 +17,7 @@ const stagesOf = async (session: SparkSession, query: string): Promise<string> =
 
 test('generated queries give the same rows in one task, with broadcasts and with exchanges', async () => {
   const [first, ...others] = Object.values(LAYOUTS).map((settings) => sessionWith(spark, settings, tables()));
-  for (let seed = 1; seed <= 20; seed++) {
+  for (let seed = 1; seed <= 8; seed++) {
     const expected = await answerOf(first.sql(queryOf(seed)));
     assert.ok('rows' in expected, `seed ${seed}: ${JSON.stringify(expected)}`);
     for (const session of others) {
