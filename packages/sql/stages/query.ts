@@ -1,4 +1,5 @@
 // The way of an analysed plan to its rows, or to its explanation.
+import { setMaxListeners } from 'node:events';
 import type { Settings } from '../../core/settings/settings.js';
 import { indexes } from '../../driver/lineage/node.js';
 import type { PlanContext } from '../../driver/plan/context.js';
@@ -51,6 +52,8 @@ function lastStage({ plan, environment, settings }: Query, context: PlanContext,
 
 export async function collectRows(query: Query, context: PlanContext, run: Run): Promise<Value[][]> {
   run.properties['spark.task.maxCpus'] ??= String(Math.max(1, ...coresOf(context)));
+  // Each stage under way listens to it.
+  setMaxListeners(0, run.signal);
   const runner = new JobRunner(context, run, query.environment.timeZone);
   try {
     return await runner.collect(await lastStage(query, context, runner));

@@ -1,4 +1,4 @@
-// npm run sql:random -- [--from 1] [--count 1000] [--master local[2]] [--print]
+// npm run sql:random -- [--from 1] [--count 1000] [--master local[2]] [--conf key=value]… [--print]
 // Compares generated queries with real Spark's answers, each in one task, with broadcasts, and with exchanges.
 import { parseArgs } from 'node:util';
 import { SparkSession } from '../../../packages/sql/entries/sql.js';
@@ -10,6 +10,7 @@ const { values: options } = parseArgs({
     from: { type: 'string', default: '1' },
     count: { type: 'string', default: '1000' },
     master: { type: 'string', default: 'local[2]' },
+    conf: { type: 'string', multiple: true, default: [] },
     print: { type: 'boolean' },
   },
 });
@@ -22,6 +23,7 @@ if (options.print) {
   const spark = SparkSession.builder()
     .master(options.master)
     .config({ 'spark.ui.enabled': false, 'spark.log.level': 'OFF' })
+    .config(Object.fromEntries(options.conf.map((pair) => pair.split('='))))
     .getOrCreate();
   const { compared, faults } = await compare(spark, seeds);
   console.log([...faults, `${compared} queries compared, ${faults.length} faults`].join('\n'));
