@@ -36,6 +36,11 @@ test('what would not mean what it does in Spark is refused while the query is an
   }
 });
 
+test('a literal that cannot be a key of the map fails with no rows', async () => {
+  const frame = spark.sql('select m.name from values (map(1, 2)) as t(m) where false');
+  await assert.rejects(frame.collect(), { code: 'CAST_INVALID_INPUT' });
+});
+
 test('LIKE ends on a pattern that would take a backtracking matcher for ever', async () => {
   const rows = await spark.sql("select repeat('a', 200) like concat(repeat('%a', 30), 'b') as fits").collect();
   assert.deepEqual(rows, [{ fits: false }]);

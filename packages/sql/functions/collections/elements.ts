@@ -157,11 +157,10 @@ export const elements = [
       doc: "The key's value, or null.",
       resolve: (args, resolver) => {
         const { key, value } = mapOf(args[0], resolver);
-        return typedAs(
-          implicitType(args[1].type, key) ? coerce(args, resolver, ['map', key]) : keyed(args, resolver),
-          value,
-          true,
-        );
+        const cast = implicitType(args[1].type, key) ? coerce(args, resolver, ['map', key]) : keyed(args, resolver);
+        // A literal that cannot be a key, as in `m.name` of a map of numbers, fails even with no rows.
+        if (args[1].kind === 'literal') resolver.fold(cast[1]);
+        return typedAs(cast, value, true);
       },
       sql: ([map, key], { args }) => (comparesAlike(args[1].type) ? `map_extract_value(${map}, ${key})` : undefined),
       evaluate: plain((entries: readonly Entry[], key: Value) => entryOf(entries, key)?.[1] ?? null),

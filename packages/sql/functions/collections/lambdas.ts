@@ -2,7 +2,6 @@
 import { sqlError, unsupported } from '../../errors.js';
 import { duckStruct } from '../../fragment/duck-types.js';
 import type { Call, Expr, Lambda } from '../../plan/tree.js';
-import { isFloating } from '../../types/classes.js';
 import { castMayGiveNull, widerType } from '../../types/coercion.js';
 import { arrayType, BOOLEAN, type DataType, INT, mapType, sameType } from '../../types/data-type.js';
 import { callOf, typedAs } from '../compose.js';
@@ -168,13 +167,11 @@ function ofEntries(
       const types = { filters: type, keys: { ...type, key: f.type }, values: mapType(type.key, f.type, f.nullable) };
       return typedAs([map, f], types[does], map.nullable);
     },
-    sql: applying(([map], [f], x, _writer, { args }) => {
+    sql: applying(([map], [f], x) => {
       const [key, value] = [`${x}['key']`, `${x}['value']`];
       if (does === 'filters')
         return `map_from_entries(list_filter(map_entries(${map}), lambda ${x}: ${f(key, value)}))`;
-      // A key of -0 becomes 0.
-      const unsign = does === 'keys' && isFloating(args[1].type) ? ' + 0' : '';
-      const made = `list_transform(map_entries(${map}), lambda ${x}: ${f(key, value)}${unsign})`;
+      const made = `list_transform(map_entries(${map}), lambda ${x}: ${f(key, value)})`;
       return does === 'keys' ? `map(${made}, map_values(${map}))` : `map(map_keys(${map}), ${made})`;
     }),
   };

@@ -93,7 +93,7 @@ export const maps = [
         return typedAs(args, mapType(keys.element, values.element, values.containsNull));
       },
       evaluate: plain((keys: List, values: List) => {
-        // Here alone, Spark leaves a key of -0 as it is.
+        // Here Spark leaves a key of -0 as it is.
         if (keys.length === values.length)
           return checkedMap(keys.map((key) => [key, null])).map((_, at) => [keys[at], values[at]]);
         throw failure(

@@ -124,7 +124,7 @@ export const jsonFunctions = [
       signature: 'from_json(json, schema[, options])',
       doc: 'Reads a struct, an array or a map, with null for what does not fit. The options are `dateFormat`, `timestampFormat` and `timestampNTZFormat`.',
       example: [`SELECT from_json('{"a":1,"b":"x"}', 'a int, b int')`, '{"a":1,"b":null}'],
-      label: ([json]) => `from_json(${json})`,
+      label: ([json, schema]) => (/^\s*map\s*</i.test(schema) ? 'entries' : `from_json(${json})`),
       resolve: (args, resolver) => {
         checkCount(args, resolver, 2, 3);
         const [type, options] = [schemaOf(args[1], resolver), optionsOf(args[2], resolver, true)];
