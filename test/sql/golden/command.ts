@@ -2,9 +2,10 @@
 //   npm run sql:golden -- [FILE or FOLDER ...] [--all] [--show wrong,lax,error,refused,names,open,class] [--lines 12]
 //     [--layout broadcasts|exchanges]
 // With no file it runs those on the core of the language. `class` shows failures whose class is not Spark's.
-import { LAYOUTS } from '../layouts.js';
+
 import { parseArgs } from 'node:util';
 import { SparkSession } from 'sparklet/sql';
+import { LAYOUTS } from '../layouts.js';
 import { CORE, fileNames } from './files.js';
 import { type Outcome, runFile, VERDICTS } from './judge.js';
 
@@ -12,7 +13,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     all: { type: 'boolean' },
-layout: { type: 'string', default: 'one task' },
+    layout: { type: 'string', default: 'one task' },
     show: { type: 'string', default: 'wrong,lax' },
     lines: { type: 'string', default: '12' },
   },
