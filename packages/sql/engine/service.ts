@@ -15,6 +15,8 @@ import { logicalType, readVector, writeVector } from './vectors.js';
 
 const INTERRUPT_EVERY_MS = 20;
 const MAX_EXPRESSION_DEPTH = 10_000;
+/** On their way to an exchange's files, for each thread. */
+const MAX_WAITING_ROWS = 65_536;
 /** Only the collector frees results and chunks, and it does not see their size. */
 const CHUNKS_PER_COLLECTION = 256;
 
@@ -93,7 +95,10 @@ class Line implements EngineCalls {
       const whole = await this.database.admit(connection, memoryBytes, async () => {
         if (this.isEnding) return undefined;
         this.connection = connection;
-        await duckdb.query(connection, `SET max_expression_depth = ${MAX_EXPRESSION_DEPTH}`);
+        await duckdb.query(
+          connection,
+          `SET max_expression_depth = ${MAX_EXPRESSION_DEPTH}; SET partitioned_write_flush_threshold = ${MAX_WAITING_ROWS}`,
+        );
         for (const table of tables) await load(connection, table);
         return duckdb.query(connection, sql);
       });

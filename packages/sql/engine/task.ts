@@ -9,8 +9,9 @@ import { type Fragment, INPUT_MARK, REDUCER_COLUMN, type Shortcut } from '../fra
 import { engineOf, runStatement } from './client.js';
 import { openInputs } from './inputs.js';
 
-/** Blocks are read once and whole, so whatever makes a file smaller or skippable would only cost time. */
-const BLOCK_FORMAT = 'FORMAT parquet, COMPRESSION snappy, WRITE_BLOOM_FILTER false, DICTIONARY_SIZE_LIMIT 0';
+/** Blocks are read once and whole, so whatever makes a file smaller or skippable would only cost time. A row group waits in memory. */
+const BLOCK_FORMAT =
+  'FORMAT parquet, COMPRESSION snappy, WRITE_BLOOM_FILTER false, DICTIONARY_SIZE_LIMIT 0, ROW_GROUP_SIZE 32768';
 
 const OVERFLOW = /OVERFLOW|OUT_OF_RANGE/;
 
