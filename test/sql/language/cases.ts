@@ -1,4 +1,4 @@
-// Reads cases.txt: statements that make views, then queries, each followed by real Spark's answer.
+// Reads cases.txt: statements that make views, then queries, each followed by real Spark's answer, from record.ts.
 import { readFileSync } from 'node:fs';
 import type { Answer } from '../spark/answers.js';
 
