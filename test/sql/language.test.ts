@@ -55,6 +55,7 @@ test('a view made of text follows the views under it, and keeps its columns', as
 test("a session's table takes rows of its types, up to a bound", async () => {
   const session = spark.newSession();
   const run = (sql: string) => text(session.sql(sql));
+  session.conf.set('spark.sql.testing.tablesInMemory', true);
   session.sql('create table kept (n int, s string) using parquet');
   session.sql('insert into kept values (1.9, 2)');
   session.sql("insert into default.kept (s) select 'x'");
@@ -155,6 +156,8 @@ test('what is not built is refused by name', async () => {
     ['from t |> select a', 'pipe operator'],
     ['select * from n left join lateral explode(l)', 'left lateral join'],
     ['select * from parquet.`sales`', 'file named in FROM'],
+    ['create table kept (n int) using parquet', 'CREATE TABLE'],
+    ['insert into kept values (1)', 'INSERT'],
     ['describe t', 'DESCRIBE'],
     ['with r as (select rand() as x) select * from r, r as again', 'CTE with random values'],
     ['select count(distinct m) from n', 'DISTINCT over maps'],

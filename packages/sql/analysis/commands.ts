@@ -16,6 +16,12 @@ type CommandOf<K extends Command['kind']> = Extract<Command, { kind: K }>;
 
 const NOTHING: Relation = { kind: 'constants', fields: [], rows: [] };
 
+/** A table's rows would be lost at exit, so only the tests, whose golden files need tables, turn them on. */
+function checkTablesAreOn({ conf }: SessionState, what: string, place?: Place): void {
+  if (conf.get('spark.sql.testing.tablesInMemory') === 'true') return;
+  throw unsupported(what, place, 'Make a temporary view of a query, of VALUES or of a DataFrame.');
+}
+
 function checkUnique(names: readonly string[], place?: Place): void {
   const seen = new Set<string>();
   for (const name of names) {
@@ -63,6 +69,7 @@ function create(
   context: AnalysisContext,
 ): void {
   const { name, ifExists, place } = command;
+  if (command.kind === 'createTable') checkTablesAreOn(session, 'CREATE TABLE', place);
   const isTemporary = command.kind === 'createView' && command.temporary;
   const key = newKey(command, isTemporary);
   const existing = session.views.get(key);
@@ -172,6 +179,7 @@ export async function runInsert(
   collect: (query: Relation) => Promise<readonly (readonly Value[])[]>,
 ): Promise<Relation> {
   const { name, overwrite, place } = command;
+  checkTablesAreOn(session, 'INSERT', place);
   const found = findView(session.views, name);
   if (!found) throw sqlError('TABLE_OR_VIEW_NOT_FOUND', `There is no table ${quoted(...name)}`, place);
   const { key, relation: table } = found;

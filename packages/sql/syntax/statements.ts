@@ -18,12 +18,7 @@ function commented(c: Cursor): string {
 function createTable(c: Cursor): Command {
   const ifExists = c.accept('IF', 'NOT', 'EXISTS') ? 'keep' : 'fail';
   const name = c.qualifiedName();
-  const refusal = (): Error =>
-    unsupported(
-      'CREATE TABLE with more than columns and USING',
-      c.here(),
-      'Make a view, or write the files from a DataFrame.',
-    );
+  const refusal = (): Error => unsupported('CREATE TABLE', c.here(), 'Make a temporary view.');
   if (!c.at('(')) throw refusal();
   const fields = c.bracketed(() =>
     c.list(() => {

@@ -120,7 +120,11 @@ async function compare(spark: SparkSession, one: Case): Promise<Pick<Outcome, 'v
 }
 
 export async function runFile(parent: SparkSession, name: string, settings = {}): Promise<Outcome[]> {
-  const spark = sessionWith(parent, { ...settings, [ZONE]: 'America/Los_Angeles' });
+  const spark = sessionWith(parent, {
+    ...settings,
+    'spark.sql.testing.tablesInMemory': true,
+    [ZONE]: 'America/Los_Angeles',
+  });
   const cases = casesOf(name);
   makeTables(spark, cases.map(({ sql }) => sql.toLowerCase()).join());
   // After a refusal, Spark's state is not ours: these are the settings and the tables that differ.
