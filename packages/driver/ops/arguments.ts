@@ -35,7 +35,7 @@ export function ship<F extends (...args: never[]) => unknown>(f: F, method: stri
   warnOfMissingArguments(f, method);
   const captured = captureAt(f, method, () => currentCallSite().long);
   // After the capture, which has met the helpers that the function calls.
-  const changes = changesOf(f, captured, method);
+  const changes = changesOf(f, method, captured);
   if (changes && captured.changes !== 'records') captured.changes = changes;
   return captured;
 }

@@ -26,7 +26,7 @@ function holdsChangingFunction(captured: Captured): boolean {
   return (snapshotOf(captured)?.objects ?? []).some((each) => typeof each === 'function' && changes(each));
 }
 
-export function changesOf(f: (...args: never[]) => unknown, captured: Captured, method: string): Changes {
+export function changesOf(f: (...args: never[]) => unknown, method: string, captured?: Captured): Changes {
   const source = sourceOf(f);
   if (!MAY_CHANGE.test(source)) return undefined;
   const merges = REDUCING.test(method) || FOLDING.test(method);
@@ -34,7 +34,7 @@ export function changesOf(f: (...args: never[]) => unknown, captured: Captured, 
   for (let position = 0; position < Math.max(f.length, 1); position++) {
     const isList = OF_ROWS.test(method) || (method === 'mapGroups' && position === 1);
     const { changes, handsToAny } = effectsOn(source, position, isList ? 1 : 0);
-    if (changes || (handsToAny && holdsChangingFunction(captured))) return 'records';
+    if (changes || (handsToAny && captured && holdsChangingFunction(captured))) return 'records';
   }
   return undefined;
 }
