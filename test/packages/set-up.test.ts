@@ -145,6 +145,17 @@ describe('set-up', { concurrency: 2 }, () => {
     });
   });
 
+  test('a captured Immutable.js map gets a warning only if its keys are hashed by identity', async () => {
+    const app = `import { SparkContext } from 'sparklet'; import { Map, Range } from 'immutable';
+      const sc = new SparkContext();
+      const map = Map(Range(0, 30).map((n) => [process.argv[2] === 'objects' ? { n } : n, n]));
+      await sc.range(0, 1).map(() => map.size).first();
+      await sc.stop();`;
+    const folder = projectWith(['immutable'], { 'app.mts': app });
+    assert.match((await submit(folder, ['app.mts', 'objects'])).stderr, /keys that are hashed by identity/);
+    assert.deepEqual(await submit(folder, ['app.mts', 'numbers']), { code: 0, stdout: '', stderr: '' });
+  });
+
   const CHECK = `const sc = new SparkContext(new SparkConf().setMaster('local[1]'));
     const days = await sc.parallelize(['05/03/2024'], 1).map((text) => dayjs(text, 'DD/MM/YYYY').format('D MMMM')).collect();
     await sc.stop();`;

@@ -14,7 +14,13 @@ import { hidesState } from './hidden-state.js';
 import { internalSlots, privateFields } from './inspector.js';
 import { publishModule, type Reference } from './modules.js';
 import { type Brand, type Closure, linkTo, NodeTag } from './nodes.js';
-import { BUILD_THERE_HINT, indexPackageOf, ownValueReference, refuseIfHollow } from './package-values/own-values.js';
+import {
+  BUILD_THERE_HINT,
+  indexPackageOf,
+  ownValueReference,
+  refuseIfHollow,
+  warnOfNumberedKeys,
+} from './package-values/own-values.js';
 import { membersOf } from './package-values/prototypes.js';
 import { sharerOf } from './package-values/record-names.js';
 import { changesNoObject } from './purity.js';
@@ -71,6 +77,7 @@ export class ClosureWriter extends GraphWriter {
     while (this.addWeakEntries()) this.drain();
     this.current = -1;
     this.checkOuterPrivateNames();
+    if (this.brandingClasses.size > 0) warnOfNumberedKeys(this.brandingClasses.keys(), this.met);
     const shared = sharedSlots(this.functions.uses, this.functions.members, this.session.lenient);
     return { graph, shared, weak: this.weakCollections.map(({ id }) => id) };
   }

@@ -3,6 +3,7 @@
 import { isWeakMap } from 'node:util/types';
 import { type Class, ownerOf } from '../../codec/kinds.js';
 import { Refused } from '../../codec/scalars.js';
+import { warnOnce } from '../../log/once.js';
 import { analysisOf } from '../analysis.js';
 import { sourceOf } from '../hidden-state.js';
 import { inspectFunction } from '../inspector.js';
@@ -64,6 +65,8 @@ export function holdsFunctions(value: object): boolean {
 }
 
 const indexed = new WeakSet<object>();
+/** By prototype, those of its package. */
+const weakTables = new WeakMap<object, WeakMap<object, unknown>[]>();
 
 /** Reads the package, if it is one, that gave a prototype its methods. */
 export function indexPackageOf(prototype: object, again = false): void {
@@ -72,7 +75,20 @@ export function indexPackageOf(prototype: object, again = false): void {
   const members = Object.getOwnPropertyNames(prototype).map((key) => ownValue(prototype, key));
   const method = ownerOf(prototype) ?? members.find((member) => typeof member === 'function');
   const script = method && scriptOfFunction(method);
-  if (script?.owner === 'package') indexPackage(script, again);
+  if (script?.owner !== 'package') return;
+  const tables = indexPackage(script, again).map(({ value }) => value);
+  weakTables.set(prototype, tables.filter(isWeakMap));
+}
+
+/** Immutable.js hashes a plain object by a number that it notes beside it, and a copy would get another. */
+export function warnOfNumberedKeys(prototypes: Iterable<object>, objects: readonly (object | symbol)[]): void {
+  for (const table of new Set([...prototypes].flatMap((prototype) => weakTables.get(prototype) ?? []))) {
+    if (!objects.some((object) => typeof table.get(object as object) === 'number')) continue;
+    warnOnce(
+      'closure',
+      `A function captures a package's collection with keys that are hashed by identity, so a task may not find them in its copy. Use strings as the keys. ${BUILD_THERE_HINT}`,
+    );
+  }
 }
 
 /** Refuses an instance that has no fields because its package keeps them in a `WeakMap`. */
