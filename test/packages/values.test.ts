@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
+import { inspectFunction, sourcesOf } from '../../packages/core/closure/inspector.js';
 import { registerClasses } from '../../packages/core/codec/classes.js';
 import { decodeValue, encodeValue } from '../../packages/core/codec/value.js';
 import { classes, read } from './sample.js';
@@ -45,4 +46,9 @@ test('a date format prints the same after a round trip, in any locale', () => {
       );
     }
   }
+});
+
+test('a script that V8 no longer has is left out of the sources, and is no error', () => {
+  const { scriptId } = inspectFunction(read).location;
+  assert.deepEqual([...sourcesOf(['999999', scriptId]).keys()], [scriptId]);
 });

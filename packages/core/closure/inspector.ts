@@ -194,12 +194,18 @@ export function wasmBytecode(module: object): Buffer | undefined {
   return bytecode === undefined ? undefined : Buffer.from(bytecode, 'base64');
 }
 
-export function sourcesOf(scriptIds: readonly string[]): string[] {
-  let sources: string[] = [];
+/** By id. A script that V8 has collected since it was listed is left out. */
+export function sourcesOf(scriptIds: readonly string[]): Map<string, string> {
+  const sources = new Map<string, string>();
   const read = (): void => {
-    sources = scriptIds.map(
-      (scriptId) => post<Debugger.GetScriptSourceReturnType>('Debugger.getScriptSource', { scriptId }).scriptSource,
-    );
+    for (const scriptId of scriptIds) {
+      try {
+        const { scriptSource } = post<Debugger.GetScriptSourceReturnType>('Debugger.getScriptSource', { scriptId });
+        sources.set(scriptId, scriptSource);
+      } catch (error) {
+        if (!/No script for id/.test(String(error))) throw error;
+      }
+    }
   };
   if (scriptIds.length > 0) debugging('Debugger.paused', () => undefined, read);
   return sources;

@@ -151,8 +151,9 @@ let parsed = new Map<string, AppFile | undefined>();
 
 export function readLoadedCode(): LoadedCode {
   const scripts = [...loadedScripts()].filter(([, { url }]) => url !== '');
-  const own = scripts.filter(([, { owner }]) => owner === 'app');
-  const unread = own.filter(([id]) => !parsed.has(id));
+  const listed = scripts.filter(([, { owner }]) => owner === 'app');
+  const unread = sourcesOf(listed.map(([id]) => id).filter((id) => !parsed.has(id)));
+  const own = listed.filter(([id]) => parsed.has(id) || unread.has(id));
   const collected = collectedFiles(new Set(own.map(([, { file }]) => file)));
   // One that V8 forgets later keeps its id, by which its statements are known.
   const before = parsed;
@@ -163,9 +164,10 @@ export function readLoadedCode(): LoadedCode {
     const program = parse(source);
     parsed.set(file, program && new AppFile(file, script, source, program));
   }
-  for (const [i, source] of sourcesOf(unread.map(([id]) => id)).entries()) {
+  for (const [id, script] of own.filter(([each]) => unread.has(each))) {
+    const source = unread.get(id) as string;
     const program = parse(source);
-    parsed.set(unread[i][0], program && new AppFile(...unread[i], source, program));
+    parsed.set(id, program && new AppFile(id, script, source, program));
   }
   const packageScripts = scripts.map(([, script]) => script).filter(({ owner }) => owner === 'package');
   return { files: inOrder([...parsed.values()].filter((file) => file !== undefined)), packageScripts };
