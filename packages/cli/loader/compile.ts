@@ -1,11 +1,10 @@
-import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
 import type { Loader, TransformFailure, TransformOptions } from 'esbuild';
 import { isTypeScript } from '../../core/closure/scripts.js';
 import { SparkError } from '../../core/errors.js';
-import { withEnv } from '../../core/with-env.js';
+import { esbuild } from '../../core/esbuild.js';
 import { cached } from './code-cache.js';
 import { reconcileDefaultImports } from './default-imports.js';
 import { exposeThis, mayNeedThis } from './expose-this.js';
@@ -14,11 +13,6 @@ import { markScopes, mayNeedMarks } from './mark-scopes.js';
 import { tsconfigRawFor, tsconfigsFor } from './tsconfig.js';
 
 export type Format = 'module' | 'commonjs';
-
-export function esbuild(): typeof import('esbuild') {
-  // One short-lived process per file costs less than esbuild's thread and service, and leaves nothing running.
-  return withEnv('ESBUILD_WORKER_THREADS', '0', () => createRequire(import.meta.url)('esbuild'));
-}
 
 export function transform(source: string, file: string, options: TransformOptions): string {
   try {

@@ -6,8 +6,9 @@ import { isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import type { BuildFailure } from 'esbuild';
 import { isTypeScript, ownerOfFile } from '../../core/closure/scripts.js';
+import { esbuild } from '../../core/esbuild.js';
 import { cached } from './code-cache.js';
-import { compile, compilerInputs, esbuild, type Format, hasModuleSyntax } from './compile.js';
+import { compile, compilerInputs, type Format, hasModuleSyntax } from './compile.js';
 import { nearest, readManifest } from './project-files.js';
 import { isSparklet, resolveRequire } from './resolve.js';
 

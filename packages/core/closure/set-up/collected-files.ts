@@ -1,6 +1,6 @@
 // V8 forgets a CommonJS file that has left no function behind, as one that only sets packages up. It is read again.
 import { createRequire } from 'node:module';
-import { withEnv } from '../../with-env.js';
+import { esbuild } from '../../esbuild.js';
 import { usedPackages } from '../modules.js';
 import { installedName } from '../packages.js';
 import { ownerOfFile, type Script } from '../scripts.js';
@@ -24,9 +24,9 @@ export function readAgain(file: string): { script: Script; source: string } {
   const text = textOf(file);
   const script = { url: '', file, owner: 'app' } as const;
   if (/\.c?js$/.test(file) && !/^\s*(import|export)\b/m.test(text)) return { script, source: text };
-  const esbuild: typeof import('esbuild') = withEnv('ESBUILD_WORKER_THREADS', '0', () => require('esbuild'));
+  const compiler = esbuild();
   try {
-    const { code, map } = esbuild.transformSync(text, {
+    const { code, map } = compiler.transformSync(text, {
       loader: file.endsWith('x') ? 'tsx' : 'ts',
       format: 'cjs',
       sourcemap: true,
