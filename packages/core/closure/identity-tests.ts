@@ -1,6 +1,5 @@
 import type { AnyNode } from 'acorn';
-import { constantsOf } from '../codec/constants.js';
-import { ownerOf } from '../codec/kinds.js';
+import { ConstantNames } from '../codec/constants.js';
 import { rootOf, type Source, Surroundings } from './paths.js';
 import { variablesOf } from './syntax.js';
 import { asWritten } from './written-names.js';
@@ -29,12 +28,12 @@ export function identityTests(source: Source): IdentityTest[] {
   const { root, program, text } = parsed;
   if (free.length === 0 || !('params' in root) || !/[=!]=|\bswitch\b/.test(text)) return [];
   const code = new Surroundings(source);
+  const constants = new ConstantNames();
   const objectAt = (node: AnyNode): object | undefined => {
     const variable = code.variable(rootOf(node));
     const value = variable && code.follow(node, variable.value);
     if (typeof value !== 'object' || value === null) return undefined;
-    const type = ownerOf(Object.getPrototypeOf(value) ?? {});
-    return type && constantsOf(type).has(value) ? undefined : value;
+    return constants.of(value) === undefined ? value : undefined;
   };
   const compared = code.nodes.flatMap(comparisonsIn).filter(([, other]) => objectAt(other));
   if (compared.length === 0) return [];

@@ -1,5 +1,5 @@
 import { isModuleNamespaceObject, isProxy } from 'node:util/types';
-import { constantsOf } from '../codec/constants.js';
+import { ConstantNames } from '../codec/constants.js';
 import { GraphWriter } from '../codec/graph.js';
 import { type Class, lineageOf, ownerOf } from '../codec/kinds.js';
 import { lowerObject, lowerParts } from '../codec/objects.js';
@@ -56,7 +56,7 @@ export class ClosureWriter extends GraphWriter {
   readonly functions: FunctionWriter = new FunctionWriter(this);
   private holdsData = false;
   private mayChangeObjects = false;
-  private readonly constants = new Map<Class, Map<object, string>>();
+  private readonly constants = new ConstantNames();
   private readonly weakCollections: WeakCollection[] = [];
   private readonly brandingClasses = new Map<object, [Class, Source][]>();
 
@@ -202,8 +202,7 @@ export class ClosureWriter extends GraphWriter {
     if (!origin) return undefined;
     const script = 'script' in origin ? origin.script : undefined;
     if (origin.kind === 'reference' && script?.owner === 'package') {
-      if (!this.constants.has(owner)) this.constants.set(owner, constantsOf(owner));
-      const name = this.constants.get(owner)?.get(value) ?? '';
+      const name = this.constants.of(value) ?? '';
       // As `DayOfWeek.MONDAY`. One that is called `default` or `instance` is rather the app's to change.
       if (/^[A-Z]/.test(name))
         return this.lowerReference({ ...origin.reference, path: [...origin.reference.path, name] });

@@ -1,13 +1,14 @@
 // A class's constants are the instances of it that it keeps as static members, as in `static EUR = new Currency()`.
 // Code tells them apart by identity, so one in a record must arrive as the receiver's own.
 import { isDeepStrictEqual } from 'node:util';
+import { ownerOf } from './kinds.js';
 
 interface Owner {
   readonly prototype: object;
 }
 
 /** With the name of each. */
-export function constantsOf(type: Owner): Map<object, string> {
+function constantsOf(type: Owner): Map<object, string> {
   const constants = new Map<object, string>();
   for (const name of Object.getOwnPropertyNames(type)) {
     const value: unknown = Object.getOwnPropertyDescriptor(type, name)?.value;
@@ -16,6 +17,23 @@ export function constantsOf(type: Owner): Map<object, string> {
     }
   }
   return constants;
+}
+
+/** Reads each class once. Static members may change, so it serves one capture, batch or task. */
+export class ConstantNames {
+  private readonly byPrototype = new Map<object, Map<object, string>>();
+
+  /** Undefined for what is no constant of its class. */
+  of(value: object): string | undefined {
+    const prototype: object | null = Object.getPrototypeOf(value);
+    if (!prototype) return undefined;
+    let names = this.byPrototype.get(prototype);
+    if (!names) {
+      names = constantsOf(ownerOf(prototype) ?? { prototype });
+      this.byPrototype.set(prototype, names);
+    }
+    return names.get(value);
+  }
 }
 
 /** The class's present constant in place of a copy of it. One that differs is data, such as a task's running total. */

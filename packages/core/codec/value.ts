@@ -8,9 +8,9 @@ import {
   nameOfSymbol,
   resolveClass,
 } from './classes.js';
-import { constantOr, constantsOf } from './constants.js';
+import { ConstantNames, constantOr } from './constants.js';
 import { type Graph, GraphReader, GraphWriter } from './graph.js';
-import { type Class, lineageOf, ownerOf } from './kinds.js';
+import { type Class, lineageOf } from './kinds.js';
 import { createObject, fillObject, type Lowering, lowerObject, type Raising } from './objects.js';
 import { damaged, pack, unpack } from './pack.js';
 import { hasIdentity, isTagged, isTaggedScalar, lowerScalar, Refused, raiseScalar, Tag } from './scalars.js';
@@ -36,7 +36,7 @@ class ClassList {
   readonly names: ClassName[] = [];
   /** By position: the prototype of a package's class, or false. */
   private readonly ofPackage: (object | false)[] = [];
-  private readonly constants: Map<object, string>[] = [];
+  private readonly constants = new ConstantNames();
   private readonly positions = new Map<object | symbol, number>();
 
   position(key: object | symbol, name: (key: never) => ClassName): number {
@@ -58,8 +58,7 @@ class ClassList {
     const lowered = lowerObject(value, lowering);
     // A graph's objects are filled last, too late to compare one with its class's constant.
     if (lowering instanceof GraphWriter) return lowered;
-    this.constants[position] ??= constantsOf(ownerOf(prototype) ?? { prototype });
-    const name = this.constants[position].get(value);
+    const name = this.constants.of(value);
     return name === undefined ? lowered : [undefined, Tag.constant, position, name, lowered];
   }
 

@@ -1,6 +1,6 @@
 // Copies of cached records, for a function that changes them.
 import { hidesState } from '../../core/closure/hidden-state.js';
-import { constantsOf, presentConstant } from '../../core/codec/constants.js';
+import { ConstantNames, presentConstant } from '../../core/codec/constants.js';
 import { type Class, lineageOf, ownerOf } from '../../core/codec/kinds.js';
 
 type Fields = Record<PropertyKey, unknown>;
@@ -32,7 +32,7 @@ export class Copier {
   sharedSome = false;
   private copies: Map<object, object> | undefined;
   private objects = 0;
-  private readonly constants = new Map<object, ReadonlyMap<object, string>>();
+  private readonly constants = new ConstantNames();
 
   copy<T>(record: T): T {
     if (typeof record !== 'object' || record === null) return record;
@@ -72,14 +72,9 @@ export class Copier {
     return fields;
   }
 
-  private constantsOf(prototype: object): ReadonlyMap<object, string> {
-    if (!this.constants.has(prototype)) this.constants.set(prototype, constantsOf(ownerOf(prototype) ?? { prototype }));
-    return this.constants.get(prototype) as ReadonlyMap<object, string>;
-  }
-
   private ofInstance(value: object, prototype: object | null, depth: number): object {
     const constant = presentConstant(value);
-    if (prototype && this.constantsOf(prototype).has(constant)) return constant;
+    if (this.constants.of(constant) !== undefined) return constant;
     if (Buffer.isBuffer(value)) return Buffer.from(value);
     if (ArrayBuffer.isView(value) && !(value instanceof DataView)) return (value as Uint8Array).slice();
     if (value instanceof ArrayBuffer) return value.slice(0);
